@@ -1,0 +1,58 @@
+"""What a reader hands over: bands as they are stored, before their meaning is settled."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from affine import Affine
+
+from saredge.scenes.grid import Grid
+
+
+@dataclass(frozen=True)
+class RawBand:
+    """One band. `pixels` is a Dask array, or anything picklable that two slices turn into a NumPy array."""
+
+    source: str
+    pixels: Any
+    grid: Grid
+    name: str | None = None
+    units: str | None = None
+    nodata: float | None = None
+    scale: float = 1.0
+    offset: float = 0.0
+    time: str | None = None
+
+    def cropped(self, rows: slice, cols: slice) -> "RawBand":
+        shape = (rows.stop - rows.start, cols.stop - cols.start)
+        t, (west, north) = self.grid.transform, self.grid.to_map(np.array([cols.start, rows.start])).tolist()
+        grid = Grid(shape, Affine(t.a, t.b, west, t.d, t.e, north), self.grid.crs)
+        lazy = getattr(self.pixels, "cropped", None)
+        return replace(self, grid=grid, pixels=lazy(rows, cols) if lazy else self.pixels[rows, cols])
+
+
+def polarisation_in(text: str | None) -> str | None:
+    """The polarisation that a description or file name gives, if it gives just one."""
+    found = set(re.findall(r"(?<![A-Z])[HV]{2}(?![A-Z])", (text or "").upper()))
+    return found.pop() if len(found) == 1 else None
+
+
+def units_in(label: object) -> str | None:
+    """The units that a metadata label names."""
+    words = re.findall(r"[a-z]+", str(label or "").lower())
+    known = {"db": "db", "decibel": "db", "amplitude": "amplitude", "intensity": "intensity"}
+    return next((units for word, units in known.items() if word in words), None)
+
+
+def time_in(text: str) -> str | None:
+    """The first date, with its time if there is one, as ISO 8601."""
+    pattern = r"(?<!\d)((?:19|20)\d\d)-?(\d\d)-?(\d\d)(?:[Tt ](\d\d):?(\d\d):?(\d\d))?(?!\d)"
+    for found in re.findall(pattern, text):
+        year, month, day, hour, minute, second = (int(part or 0) for part in found)
+        try:
+            return datetime(year, month, day, hour, minute, second).isoformat()
+        except ValueError:
+            continue
+    return None

@@ -1,0 +1,31 @@
+"""A bounded sample of a band, chosen by pixel position so that chunking cannot change it."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import dask
+import numpy as np
+
+from saredge.scenes.raw import RawBand
+
+_TILE = 128
+_TILES_PER_AXIS = 6
+_SEARCH_WINDOW = 1024
+
+
+def sample_tiles(band: RawBand) -> list[np.ndarray]:
+    """Tiles spread evenly from corner to corner; a small scene is covered whole."""
+    tiles = [band.pixels[window] for window in product(*map(_spread, band.grid.shape))]
+    return list(dask.compute(*tiles))
+
+
+def sweep(band: RawBand) -> Iterator[list[np.ndarray]]:
+    """The whole band, a window at a time, for scenes whose data all lie between the sample's tiles."""
+    for top, left in product(*(range(0, size, _SEARCH_WINDOW) for size in band.grid.shape)):
+        yield [np.asarray(band.pixels[top : top + _SEARCH_WINDOW, left : left + _SEARCH_WINDOW])]
+
+
+def _spread(size: int) -> list[slice]:
+    if size <= _TILE * _TILES_PER_AXIS:
+        return [slice(start, start + _TILE) for start in range(0, size, _TILE)]
+    return [slice(int(start), int(start) + _TILE) for start in np.linspace(0, size - _TILE, _TILES_PER_AXIS)]

@@ -1,0 +1,42 @@
+"""Edge detectors and their registry."""
+
+from typing import Any
+
+import xarray as xr
+
+from saredge.edges.bands import Bands
+from saredge.edges.detector import Detector
+from saredge.edges.ratio import Roa
+from saredge.edges.wavelet import Wavelet
+from saredge.parameters import configure
+from saredge.scenes import Grid, as_scene
+
+_REGISTERED: tuple[type[Detector], ...] = (Roa, Wavelet)
+DETECTORS = {detector.name: detector for detector in _REGISTERED}
+DEFAULT_METHOD = "roa"
+
+_MEANINGS = {
+    "strength": "edge strength; NaN is no data",
+    "edges": "0 no edge, 1 edge, 255 no data",
+    "direction": "degrees from the column axis toward the row axis, to the brighter side; -1 is no data",
+}
+
+
+def detect_edges(scene: Any, method: str = DEFAULT_METHOD, **parameters: Any) -> xr.Dataset:
+    """Find the edges of a scene, a DataArray or a file.
+
+    Returns a lazy Dataset on the scene's grid with `strength`, `edges` and `direction`. Its attribute
+    `parameters` holds every parameter, estimated ones included; passing them back repeats the run. What
+    depends on the whole scene, such as subband maxima, is computed before this returns.
+    """
+    detector = configure(DETECTORS, method, parameters)
+    scene = as_scene(scene)
+    bands = Bands.of(scene)
+    detector = detector.fitted(bands)
+    grid = Grid.of(scene)
+    variables = {
+        name: grid.label(array, name).assign_attrs(long_name=_MEANINGS[name])
+        for name, array in detector.apply(bands).items()
+    }
+    result = xr.Dataset(variables, attrs={"method": method, "parameters": detector.model_dump(mode="json")})
+    return result.assign_coords(time=scene["time"].variable) if "time" in scene.coords else result

@@ -1,0 +1,1 @@
+"""Chunks: halos, scene-wide reductions, and regions and lines joined across seams."""

@@ -1,0 +1,62 @@
+"""Run a local operation on pieces of an array, so that its scratch arrays stay in the CPU's cache."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
+
+import numpy as np
+
+Box = tuple[slice, slice]
+
+
+def whole(shape: Sequence[int]) -> Box:
+    return slice(0, shape[-2]), slice(0, shape[-1])
+
+
+def relative(box: Box, outer: Box) -> Box:
+    """`box` counted from the corner of `outer`."""
+    rows, cols = (slice(b.start - o.start, b.stop - o.start) for b, o in zip(box, outer, strict=True))
+    return rows, cols
+
+
+def grown(box: Box, halo: int, shape: Sequence[int]) -> Box:
+    """`box` with a halo, as far as an array of `shape` reaches."""
+    rows, cols = (
+        slice(max(b.start - halo, 0), min(b.stop + halo, size)) for b, size in zip(box, shape, strict=True)
+    )
+    return rows, cols
+
+
+def split(box: Box, side: int) -> Iterator[Box]:
+    """Cover `box` with tiles of nearly equal size, about `side` pixels wide."""
+    cuts = []
+    for axis in box:
+        length = axis.stop - axis.start
+        count = max(round(length / side), 1)
+        ends = [axis.start + length * i // count for i in range(count + 1)]
+        cuts.append([slice(ends[i], ends[i + 1]) for i in range(count)])
+    return product(cuts[0], cuts[1])
+
+
+def tiles(planes: Sequence[np.ndarray], halo: int, core: Box) -> Iterator[tuple[list[np.ndarray], Box, Box]]:
+    """Yield contiguous pieces with their halo, the piece's own part of them, and its place in `core`."""
+    for tile in split(core, max(256, 16 * halo)):
+        outer = grown(tile, halo, planes[0].shape)
+        yield [np.ascontiguousarray(p[outer]) for p in planes], relative(tile, outer), relative(tile, core)
+
+
+def in_tiles(
+    operation: Callable[..., Sequence[np.ndarray]],
+    planes: Sequence[np.ndarray],
+    halo: int,
+    core: Box | None = None,
+) -> list[np.ndarray]:
+    """`operation(*planes)` cut to `core`, for an operation that looks no further than `halo`."""
+    core = core or whole(planes[0].shape)
+    outputs: list[np.ndarray] = []
+    for pieces, own, place in tiles(planes, halo, core):
+        results = operation(*pieces)
+        if not outputs:
+            outputs = [np.empty(planes[0][core].shape, result.dtype) for result in results]
+        for output, result in zip(outputs, results, strict=True):
+            output[place] = result[own]
+    return outputs

@@ -1,0 +1,44 @@
+"""A scene as detectors see it: plain chunked planes, and the speckle in them."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+
+from saredge.scenes import speckle_of
+from saredge_ops.speckle import Speckle, simulate_speckle
+
+
+@dataclass(frozen=True)
+class Bands:
+    planes: tuple[da.Array, ...]
+    speckle: tuple[Speckle, ...]
+
+    @classmethod
+    def of(cls, scene: xr.DataArray) -> "Bands":
+        planes = (scene.data,) if scene.ndim == 2 else tuple(scene.data)
+        return cls(planes, tuple(speckle_of(scene, band) for band in range(len(planes))))
+
+    def merged(self) -> da.Array:
+        """All bands as one plane."""
+        if len(self.planes) == 1:
+            return self.planes[0]
+        return da.map_blocks(merge, *self.planes, meta=np.empty((0, 0), np.float32))
+
+    def featureless(self, side: int) -> list[np.ndarray]:
+        """A simulated square of this scene's speckle and nothing else, for each band. Read only."""
+        return [_simulated(side, speckle, band) for band, speckle in enumerate(self.speckle)]
+
+
+def merge(*images: np.ndarray) -> np.ndarray:
+    """The geometric mean, in which a weak cross-polarised band counts as much as a strong one."""
+    if len(images) == 1:
+        return images[0]
+    return np.exp(np.log(images).mean(axis=0))
+
+
+@lru_cache(maxsize=4)
+def _simulated(side: int, speckle: Speckle, band: int) -> np.ndarray:
+    return simulate_speckle((side, side), speckle, seed=20111 + band)

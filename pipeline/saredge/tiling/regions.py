@@ -1,0 +1,121 @@
+"""Connected regions of any extent: labelled chunk by chunk, and joined at the seams.
+
+A first pass sends back only the regions that touch a seam. The second pass labels each chunk again, which is
+cheaper than storing labels, and swaps in the joined totals.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import dask.array as da
+import numpy as np
+from scipy import ndimage, sparse
+from scipy.sparse.csgraph import connected_components
+
+from saredge.tiling.overlap import Place
+from saredge.tiling.reduce import gather_chunks
+
+Rule = Callable[..., np.ndarray]
+"""Called with one array for the regions' areas and one for each sum; returns a value for each region."""
+
+
+@dataclass(frozen=True)
+class _Rim:
+    """A chunk's regions that touch its border. The borders hold rows of `totals`, or -1."""
+
+    totals: np.ndarray
+    top: np.ndarray
+    bottom: np.ndarray
+    left: np.ndarray
+    right: np.ndarray
+
+
+def judge_regions(
+    mask: da.Array, rule: Rule, values: Sequence[da.Array] = (), *, diagonal: bool = False, stage: str
+) -> da.Array:
+    """A lazy uint8 array: on each region of `mask` what `rule` says of it, and 0 elsewhere.
+
+    The rule sees each whole region's area and its sum of each of `values`. `diagonal` joins pixels that
+    touch at a corner. The inputs are computed once now, and again whenever the result is.
+    """
+    planes = [mask, *(plane.rechunk(mask.chunks) for plane in values)]
+    joined = np.empty(mask.npartitions, object)
+    if mask.npartitions > 1:
+        rims = gather_chunks(partial(_rim, diagonal), planes, stage=stage)
+        for index, totals in enumerate(_join(rims, mask.numblocks, diagonal)):
+            joined[index] = totals
+    by_chunk = da.from_array(joined.reshape(mask.numblocks), chunks=1, name=False)
+    return da.map_blocks(
+        partial(_judge, rule, diagonal),
+        by_chunk,
+        *planes,
+        chunks=mask.chunks,
+        token="judge-regions",
+        meta=np.empty((0, 0), np.uint8),
+    )
+
+
+def _label(diagonal: bool, mask: np.ndarray, values: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """Labels, and for each label (0 included) its area and sums."""
+    if mask.all() or not mask.any():
+        totals = np.zeros((2, 1 + len(values)))
+        if mask.flat[0]:
+            totals[1] = [mask.size, *(plane.sum(dtype=float) for plane in values)]
+        return np.broadcast_to(np.int32(mask.flat[0]), mask.shape), totals
+    labels, count = ndimage.label(mask, np.ones((3, 3)) if diagonal else None)
+    inside = labels[mask]
+    sums = [np.bincount(inside, weights, count + 1) for weights in (None, *(p[mask] for p in values))]
+    return labels, np.column_stack(sums).astype(float)
+
+
+def _borders(labels: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
+    sides = [labels[0], labels[-1], labels[:, 0], labels[:, -1]]
+    touching = np.unique(np.concatenate(sides))
+    return sides, touching[touching > 0]
+
+
+def _rim(diagonal: bool, _place: Place, mask: np.ndarray, *values: np.ndarray) -> _Rim:
+    labels, totals = _label(diagonal, mask, values)
+    sides, touching = _borders(labels)
+    rows = np.full(len(totals), -1, np.int32)
+    rows[touching] = np.arange(len(touching))
+    return _Rim(totals[touching], *(rows[side] for side in sides))
+
+
+def _join(rims: list[_Rim], blocks: tuple[int, int], diagonal: bool) -> list[np.ndarray]:
+    """For each chunk, the totals of the whole regions that its border regions belong to."""
+    first = np.cumsum([0, *(len(rim.totals) for rim in rims)])
+    grid = np.arange(len(rims)).reshape(blocks)
+
+    def along(chunks: np.ndarray, side: str) -> np.ndarray:
+        borders = [(getattr(rims[c], side), first[c]) for c in chunks]
+        return np.concatenate([np.where(rows < 0, -1, rows + offset) for rows, offset in borders])
+
+    pairs = [np.empty((2, 0), int)]
+    for lines, near, far in ((grid, "bottom", "top"), (grid.T, "right", "left")):
+        for index in range(len(lines) - 1):
+            a, b = along(lines[index], near), along(lines[index + 1], far)
+            for facing in [(a, b), (a[1:], b[:-1]), (a[:-1], b[1:])] if diagonal else [(a, b)]:
+                both = np.array(facing)
+                both = both[:, both.min(0) >= 0]
+                pairs.append(both[:, np.diff(both, prepend=-1).any(0)])
+    links = np.concatenate(pairs, axis=1)
+    graph = sparse.coo_array((np.ones(links.shape[1], bool), tuple(links)), shape=(first[-1], first[-1]))
+    count, region = connected_components(graph, directed=False)
+    parts = np.concatenate([rim.totals for rim in rims])
+    totals = np.zeros((count, parts.shape[1]))
+    np.add.at(totals, region, parts)
+    return np.split(totals[region], first[1:-1])
+
+
+def _judge(
+    rule: Rule, diagonal: bool, joined: np.ndarray, mask: np.ndarray, *values: np.ndarray
+) -> np.ndarray:
+    labels, totals = _label(diagonal, mask, values)
+    if joined[0, 0] is not None:
+        totals[_borders(labels)[1]] = joined[0, 0]
+    verdicts = np.zeros(len(totals), np.uint8)
+    present = totals[:, 0] > 0
+    verdicts[present] = rule(*totals[present].T)
+    return verdicts[labels]

@@ -1,0 +1,42 @@
+"""Small scenes and chunkings for tests."""
+
+import dask.array as da
+import numpy as np
+from affine import Affine
+from hypothesis import strategies as st
+from pyproj import CRS
+
+import saredge
+from saredge.scenes import Grid
+
+
+def patchwork(shape=(96, 110), looks=4, seed=0, holes=True):
+    """Speckle over a slanted step, a disc and a bar, with no-data in a corner, a hole and single pixels."""
+    rng = np.random.default_rng(seed)
+    y, x = np.indices(shape)
+    ground = np.where(x + 0.4 * y > 0.65 * shape[1], 0.2, 0.02)
+    ground[np.hypot(y - 0.4 * shape[0], x - 0.25 * shape[1]) < 0.15 * min(shape)] *= 6
+    ground[int(0.75 * shape[0]) : int(0.82 * shape[0])] *= 4
+    image = (ground * rng.gamma(looks, 1 / looks, shape)).astype(np.float32)
+    if holes:
+        image[x + y < 0.2 * min(shape)] = np.nan
+        image[shape[0] // 2 : shape[0] // 2 + 7, shape[1] // 2 - 3 : shape[1] // 2 + 9] = np.nan
+        image[rng.random(shape) < 0.002] = np.nan
+    return image
+
+
+def scene_of(image, chunks=-1, pixel_m=10, **options):
+    """An array as a scene in UTM, with exactly these chunks along (y, x)."""
+    grid = Grid(image.shape[-2:], Affine(pixel_m, 0, 500_000, 0, -pixel_m, 5_700_000), CRS.from_epsg(32631))
+    scene = saredge.open_scene(grid.label(image), **{"units": "intensity"} | options)
+    return scene.chunk(dict(zip("yx", da.empty(image.shape[-2:], chunks=chunks).chunks, strict=True)))
+
+
+def chunkings(shape, most=4):
+    """Ragged chunks, down to a single pixel."""
+
+    def along(size):
+        seams = st.sets(st.integers(1, size - 1), min_size=1, max_size=most - 1)
+        return seams.map(lambda cuts: tuple(np.diff([0, *sorted(cuts), size]).tolist()))
+
+    return st.tuples(*map(along, shape))

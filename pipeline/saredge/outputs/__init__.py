@@ -1,0 +1,1 @@
+"""Results on disk: Zarr, GeoTIFF, vectors and pictures, published only when whole."""

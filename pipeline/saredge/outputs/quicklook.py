@@ -1,0 +1,60 @@
+"""A picture of the coastline over its scene."""
+
+from pathlib import Path
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+
+from saredge.coast import Coastline
+from saredge.scenes.grid import Grid
+
+_LINE_COLOUR = "#ffb000"
+_NO_DATA_COLOUR = "#27384d"
+_LONG_SIDE_INCHES = 9
+_DPI = 140
+
+
+def write_quicklook(coast: Coastline, path: Path, *, title: str) -> None:
+    """Draw on the scene's own rows and columns, with pixels in their true proportions on the ground."""
+    grid = Grid.of(coast.water)
+    height, width = grid.shape
+    down, across = grid.pixel_size_m or (1.0, 1.0)
+    sides = np.array([width * across, height * down])
+    inches = np.maximum(sides / sides.max() * _LONG_SIDE_INCHES, (6, 2)) + np.array([0.3, 0.8])
+    figure = Figure(figsize=tuple(inches), dpi=_DPI, layout="constrained")
+    axes = figure.subplots()
+
+    _draw_scene(axes, coast.overview, coast.overview_step)
+    lines = [shapely.get_coordinates(line) for line in shapely.get_parts(coast.lines.geometry.values)]
+    if grid.crs:
+        lines = [grid.to_pixels(line) for line in lines]
+    axes.add_collection(LineCollection(lines, colors=_LINE_COLOUR, linewidths=0.9))
+    south_up = grid.crs is not None and grid.transform.e > 0
+    axes.set(xlim=(0, width), ylim=(0, height) if south_up else (height, 0), xticks=[], yticks=[])
+    axes.set_aspect(down / across)
+    if grid.on_earth:
+        _draw_scale(axes, width, across)
+    axes.set_title(title, loc="left", fontsize=10, parse_math=False)
+    figure.savefig(path, format="png", pil_kwargs={"compress_level": 2})
+
+
+def _draw_scene(axes: Axes, decibels: np.ndarray, step: int) -> None:
+    valid = decibels[np.isfinite(decibels)]
+    low, high = np.percentile(valid, (1, 99)) if valid.size else (0, 1)
+    rows, columns = decibels.shape
+    axes.set_facecolor(_NO_DATA_COLOUR)
+    axes.imshow(decibels, cmap="gray", vmin=low, vmax=high, extent=(0, columns * step, rows * step, 0))
+
+
+def _draw_scale(axes: Axes, width: int, pixel_m: float) -> None:
+    longest = width * pixel_m / 5
+    decade = 10 ** np.floor(np.log10(longest))
+    metres = max((step * decade for step in (2, 5) if step * decade <= longest), default=decade)
+    label = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
+    axes.add_artist(
+        AnchoredSizeBar(axes.transData, metres / pixel_m, label, "lower right", pad=0.4, borderpad=0.6, sep=3)
+    )

@@ -70,7 +70,7 @@ def _counts_in_frame(shape: tuple[int, int], radius: int) -> np.ndarray:
 def _prefix_sums(values: np.ndarray, prefix: np.ndarray) -> None:
     total = 0.0
     for j in range(values.size):
-        total += values[j] if values[j] == values[j] else np.float32(0)
+        total += values[j] if values[j] == values[j] else 0.0
         prefix[j] = total
     prefix[values.size :] = total
 

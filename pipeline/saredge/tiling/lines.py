@@ -59,7 +59,7 @@ def _trace(refine: Refine, place: Place, mask: np.ndarray, *planes: np.ndarray) 
     shift = np.array(place.origin[::-1])
     pieces = []
     for line, vertices in zip(lines, refine(lines, place.origin, mask, *planes), strict=True):
-        owned = ((line >= low) & (line < high)).all(1)
+        owned = np.all((line >= low) & (line < high), axis=1)
         if (line[0] == line[-1]).all():
             owned[-1] = False
         cracks = line + shift

@@ -29,9 +29,7 @@ def write_quicklook(coast: Coastline, path: Path, *, title: str) -> None:
     axes = figure.subplots()
 
     _draw_scene(axes, coast.overview, coast.overview_step)
-    lines = [shapely.get_coordinates(line) for line in shapely.get_parts(coast.lines.geometry.values)]
-    if grid.crs:
-        lines = [grid.to_pixels(line) for line in lines]
+    lines = [grid.to_pixels(shapely.get_coordinates(line)) for line in coast.lines.geometry]
     axes.add_collection(LineCollection(lines, colors=_LINE_COLOUR, linewidths=0.9))
     south_up = grid.crs is not None and grid.transform.e > 0
     axes.set(xlim=(0, width), ylim=(0, height) if south_up else (height, 0), xticks=[], yticks=[])

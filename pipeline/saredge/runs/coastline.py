@@ -51,16 +51,13 @@ def run_coastline(
 
 def headline(summary: Mapping[str, Any]) -> str:
     """The result in one line."""
-    length, water = summary["length_m"], summary["water_fraction"]
-    if length == 0:
-        parts = ["No coastline found"]
-    elif length is None or not summary["scene"]["pixel_size_m"]:
-        parts = ["Coastline in pixel coordinates"]
-    else:
-        parts = [f"{length / 1000:,.2f} km of coastline"]
-    if water is not None:
-        parts.append(f"{water:.1%} water")
-    parts.append(f"method {summary['method']}")
+    length = summary["length_m"]
+    extent = f"{length / 1000:,.2f} km" if summary["scene"]["pixel_size_m"] else f"{length:,.0f} pixels"
+    parts = [
+        f"{extent} of coastline" if length else "No coastline found",
+        f"{summary['water_fraction']:.1%} water",
+        f"method {summary['method']}",
+    ]
     if summary["flags"]:
         parts.append(f"flags: {', '.join(summary['flags'])}")
     return "; ".join(parts)

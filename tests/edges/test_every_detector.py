@@ -23,15 +23,20 @@ every_case = pytest.mark.parametrize(("name", "options"), CASES, ids=str)
 every_detector = pytest.mark.parametrize("name", DETECTORS)
 
 
+def detect(scene, name, **options):
+    lenient = {"pfa": 0.01} if "pfa" in DETECTORS[name].model_fields else {}
+    return saredge.detect_edges(scene, name, **lenient, **options)
+
+
 @cache
 def whole_result(name, options):
-    return saredge.detect_edges(scene_of(patchwork(SHAPE)), name, pfa=0.01, **dict(options)).compute()
+    return detect(scene_of(patchwork(SHAPE)), name, **dict(options)).compute()
 
 
 def assert_same_when_chunked(name, options, chunks):
     expected = whole_result(name, options)
     scene = scene_of(patchwork(SHAPE), chunks)
-    found = saredge.detect_edges(scene, name, pfa=0.01, **dict(options))
+    found = detect(scene, name, **dict(options))
     assert found["edges"].chunks == scene.chunks
     found = found.compute()
     assert (expected["edges"] == 1).sum() > 50
@@ -67,7 +72,7 @@ def test_no_edge_along_no_data_or_the_frame(name, options):
     y, x = np.indices(image.shape)
     missing = (x + 0.5 * y < 90) | (np.hypot(y - 130, x - 170) < 35)
     image[missing] = np.nan
-    found = saredge.detect_edges(scene_of(image, 130), name, pfa=0.01, thin="none", **dict(options)).compute()
+    found = detect(scene_of(image, 130), name, thin="none", **dict(options)).compute()
     np.testing.assert_array_equal(found["edges"] == 255, missing)
     np.testing.assert_array_equal(np.isnan(found["strength"]), missing)
     border = ndimage.binary_dilation(missing, iterations=3, border_value=1) & ~missing
@@ -79,7 +84,7 @@ def test_no_edge_along_no_data_or_the_frame(name, options):
 def test_a_step_is_found_in_place_and_points_to_its_bright_side(name, turns):
     ground = np.where(np.arange(128) < 64, 0.01, 0.1) * np.ones((128, 1))
     image = (ground * np.random.default_rng(2).gamma(10, 0.1, ground.shape)).astype(np.float32)
-    found = saredge.detect_edges(scene_of(np.rot90(image, -turns).copy()), name, pfa=0.01).compute()
+    found = detect(scene_of(np.rot90(image, -turns).copy()), name).compute()
     edges, direction = (np.rot90(found[v].values, turns)[8:-8, 59:69] for v in ("edges", "direction"))
     rows, cols = np.nonzero(edges == 1)
     assert len(set(rows)) > 100
@@ -90,7 +95,7 @@ def test_a_step_is_found_in_place_and_points_to_its_bright_side(name, turns):
 @every_detector
 @pytest.mark.parametrize("shape", [(1, 1), (2, 9), (7, 1)])
 def test_a_scene_smaller_than_the_halo(name, shape):
-    found = saredge.detect_edges(scene_of(np.full(shape, 0.1, np.float32), 1, looks=4), name, pfa=0.01)
+    found = detect(scene_of(np.full(shape, 0.1, np.float32), 1, looks=4), name)
     assert found["edges"].values.tolist() == np.zeros(shape).tolist()
 
 

@@ -15,12 +15,6 @@ _REGISTERED: tuple[type[Detector], ...] = (Roa, Wavelet)
 DETECTORS = {detector.name: detector for detector in _REGISTERED}
 DEFAULT_METHOD = "roa"
 
-_MEANINGS = {
-    "strength": "edge strength; NaN is no data",
-    "edges": "0 no edge, 1 edge, 255 no data",
-    "direction": "degrees from the column axis toward the row axis, to the brighter side; -1 is no data",
-}
-
 
 def detect_edges(scene: Any, method: str = DEFAULT_METHOD, **parameters: Any) -> xr.Dataset:
     """Find the edges of a scene, a DataArray or a file.
@@ -35,7 +29,7 @@ def detect_edges(scene: Any, method: str = DEFAULT_METHOD, **parameters: Any) ->
     detector = detector.fitted(bands)
     grid = Grid.of(scene)
     variables = {
-        name: grid.label(array, name).assign_attrs(long_name=_MEANINGS[name])
+        name: grid.label(array, name).assign_attrs(long_name=detector.outputs[name].meaning)
         for name, array in detector.apply(bands).items()
     }
     result = xr.Dataset(variables, attrs={"method": method, "parameters": detector.model_dump(mode="json")})

@@ -3,12 +3,12 @@
 import numpy as np
 from pydantic import Field
 
-from saredge.edges.detector import Detector
+from saredge.edges.threshold import ThresholdDetector
 from saredge_ops.ratio import ratio_of_averages
 from saredge_ops.response import Response
 
 
-class Roa(Detector):
+class Roa(ThresholdDetector):
     """Ratio of averages (Touzi): the two halves of a square window, split at four angles."""
 
     name = "roa"

@@ -8,7 +8,7 @@ import pywt
 from pydantic import Field, PositiveFloat, field_validator, model_validator
 
 from saredge.edges.bands import Bands, merge
-from saredge.edges.detector import Detector
+from saredge.edges.threshold import ThresholdDetector
 from saredge.tiling.reduce import reduce_tiles
 from saredge_ops import wavelet as ops
 from saredge_ops.response import Response
@@ -20,7 +20,7 @@ _LEAST_SCALE_IN_DEVIATIONS = 10
 _WIDEST_SUPPORT = 1024
 
 
-class Wavelet(Detector):
+class Wavelet(ThresholdDetector):
     """Product of stationary wavelet levels of the log image (Tello Alonso et al.)."""
 
     name = "wavelet"

@@ -10,8 +10,18 @@ if TYPE_CHECKING:
     from saredge.coast import Coastline, extract_coastline
     from saredge.edges import detect_edges
     from saredge.scenes import open_scene
+    from saredge.scoring import score, score_filter
 
-__all__ = ["Coastline", "InputError", "__version__", "detect_edges", "extract_coastline", "open_scene"]
+__all__ = [
+    "Coastline",
+    "InputError",
+    "__version__",
+    "detect_edges",
+    "extract_coastline",
+    "open_scene",
+    "score",
+    "score_filter",
+]
 
 # Imported on first use, so that `saredge --help` does not wait for Dask, GDAL and numba.
 _HOMES = {
@@ -19,6 +29,8 @@ _HOMES = {
     "detect_edges": "saredge.edges",
     "extract_coastline": "saredge.coast",
     "open_scene": "saredge.scenes",
+    "score": "saredge.scoring",
+    "score_filter": "saredge.scoring",
 }
 
 

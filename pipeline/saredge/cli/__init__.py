@@ -11,14 +11,22 @@ from typing import Annotated
 
 import typer
 
-from saredge.cli import coastline, demo, edges, info, methods, simulate
+from saredge.cli import coastline, demo, edges, info, methods, score, simulate
 from saredge.errors import InputError
 from saredge.version import __version__
 
 _TYPER_INTERRUPTED = 130
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None)
-for command in (coastline.coastline, edges.edges, info.info, methods.methods, simulate.simulate, demo.demo):
+for command in (
+    coastline.coastline,
+    edges.edges,
+    info.info,
+    methods.methods,
+    score.score,
+    simulate.simulate,
+    demo.demo,
+):
     app.command()(command)
 
 

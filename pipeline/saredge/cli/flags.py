@@ -88,11 +88,16 @@ def parse_settings(settings: list[str] | None) -> dict[str, str]:
     return parameters
 
 
-def _parse_bbox(text: str) -> tuple[float, ...]:
+def parse_numbers(text: str) -> tuple[float, ...]:
+    """Numbers between commas or spaces; none if any is not a number."""
     try:
-        box = tuple(float(number) for number in text.replace(",", " ").split())
+        return tuple(float(number) for number in text.replace(",", " ").split())
     except ValueError:
-        box = ()
+        return ()
+
+
+def _parse_bbox(text: str) -> tuple[float, ...]:
+    box = parse_numbers(text)
     if len(box) != 4 or not all(map(math.isfinite, box)):
         raise InputError(f"--bbox {text!r}: give four numbers, as WEST,SOUTH,EAST,NORTH.")
     return box

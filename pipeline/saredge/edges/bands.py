@@ -27,6 +27,11 @@ class Bands:
             return self.planes[0]
         return da.map_blocks(merge, *self.planes, meta=np.empty((0, 0), np.float32))
 
+    @property
+    def merged_looks(self) -> float:
+        """Roughly the looks of `merged`, taking the bands as independent."""
+        return len(self.speckle) ** 2 / sum(1 / speckle.looks for speckle in self.speckle)
+
     def featureless(self, side: int) -> list[np.ndarray]:
         """A simulated square of this scene's speckle and nothing else, for each band. Read only."""
         return [_simulated(side, speckle, band) for band, speckle in enumerate(self.speckle)]

@@ -6,6 +6,7 @@ from pydantic import Field
 from saredge.edges.threshold import ThresholdDetector
 from saredge_ops.ratio import ratio_of_averages
 from saredge_ops.response import Response
+from saredge_ops.roewa import roewa, support
 
 
 class Roa(ThresholdDetector):
@@ -21,3 +22,21 @@ class Roa(ThresholdDetector):
 
     def respond(self, image: np.ndarray) -> Response:
         return ratio_of_averages(image, self.radius)
+
+
+class Roewa(ThresholdDetector):
+    """Ratio of exponentially weighted averages (Fjørtoft), along both axes."""
+
+    name = "roewa"
+
+    decay: float = Field(0.5, ge=0.02, le=5, description="Weights fall as exp(-decay * pixels).")
+    tolerance: float = Field(
+        1e-3, ge=1e-8, le=0.5, description="Most of the weight that may be cut off. It sets the halo."
+    )
+
+    @property
+    def reach(self) -> int:
+        return support(self.decay, self.tolerance)
+
+    def respond(self, image: np.ndarray) -> Response:
+        return roewa(image, self.decay, self.tolerance)

@@ -46,10 +46,13 @@ class ThresholdDetector(Detector):
 
         Unlike a formula, this allows for correlated pixels and for every direction and scale tested.
         """
+        return upper_quantile(self.featureless_strength(bands, pfa).ravel(), pfa)
+
+    def featureless_strength(self, bands: Bands, pfa: float) -> np.ndarray:
+        """Strength in a square of simulated speckle, large enough to measure `pfa` where that is quick."""
         side = int(np.clip(np.sqrt(_FALSE_ALARMS_WANTED / pfa), *_SIMULATED_SIDES))
         margin = min(self.reach, side // 4)
         inner = slice(margin, margin + side)
         images = bands.featureless(side + 2 * margin)
         images = images if self.reads_all_bands else [merge(*images)]
-        strength = in_tiles(self.respond, images, self.reach, (inner, inner))[0]
-        return upper_quantile(strength.ravel(), pfa)
+        return in_tiles(self.respond, images, self.reach, (inner, inner))[0]

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from saredge.coast.auto import Auto
+from saredge.coast.geodesic import Geodesic
 from saredge.coast.masks import LAND, WATER
 from saredge.coast.method import CoastMethod
 from saredge.coast.otsu import Otsu
@@ -16,7 +17,7 @@ from saredge.scenes import Grid, as_scene
 from saredge.tiling.overlap import Place
 from saredge.tiling.reduce import reduce_chunks
 
-_REGISTERED: tuple[type[CoastMethod], ...] = (Auto, Otsu)
+_REGISTERED: tuple[type[CoastMethod], ...] = (Auto, Geodesic, Otsu)
 COAST_METHODS = {method.name: method for method in _REGISTERED}
 
 

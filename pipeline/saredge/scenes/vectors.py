@@ -1,0 +1,70 @@
+"""A user's lines and polygons, and where they lie in a scene."""
+
+from os import PathLike
+from typing import TypeAlias
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj.exceptions import ProjError
+
+from saredge.errors import InputError
+from saredge.scenes.grid import Grid
+
+Source: TypeAlias = str | PathLike[str] | gpd.GeoDataFrame | gpd.GeoSeries
+
+_PIECES = 64  # A straight side bends in another CRS, so it is cut up first.
+
+
+def read_shapes(source: Source) -> gpd.GeoDataFrame:
+    """The rows of a vector file or table that have a geometry, in their own CRS."""
+    if isinstance(source, gpd.GeoSeries):
+        table = gpd.GeoDataFrame(geometry=source)
+    else:
+        table = source if isinstance(source, gpd.GeoDataFrame) else _read(source)
+    if isinstance(table, gpd.GeoDataFrame) and table.active_geometry_name is not None:
+        shapes = table.geometry.to_numpy()
+        table = table[~(shapely.is_missing(shapes) | shapely.is_empty(shapes))]
+        if len(table):
+            return table
+    raise InputError(f"{_name(source)} holds no geometry. Give lines or polygons.")
+
+
+def shapes_in_pixels(source: Source, grid: Grid) -> np.ndarray:
+    """A shapely geometry in (column, row) for each row of `read_shapes`, not cut to the scene.
+
+    Shapes without a CRS are taken to be in the scene's coordinates.
+    """
+    shapes = read_shapes(source).geometry
+    if shapes.crs is not None and grid.crs is not None and shapes.crs != grid.crs:
+        lengths = shapely.length(shapes.to_numpy())
+        try:
+            shapes = shapes.segmentize(np.where(lengths > 0, lengths / _PIECES, 1)).to_crs(grid.crs)
+        except ProjError:
+            raise InputError(
+                f"{_name(source)}: its CRS cannot be converted to the scene's. Save it in the scene's CRS."
+            ) from None
+    if not np.isfinite(shapely.get_coordinates(shapes.to_numpy())).all():
+        raise InputError(
+            f"{_name(source)} has points with no place in the scene's CRS. Check its CRS, or clip it."
+        )
+    pixels = shapely.transform(shapes.to_numpy(), grid.to_pixels)
+    if not shapely.intersects(pixels, shapely.box(0, 0, *grid.shape[::-1])).any():
+        remedy = "Check its CRS" if grid.crs else "The scene has no CRS, so give pixel coordinates"
+        raise InputError(f"{_name(source)} lies outside the scene. {remedy}.")
+    return pixels
+
+
+def _read(path: str | PathLike[str]) -> gpd.GeoDataFrame:
+    try:
+        return gpd.read_parquet(path) if str(path).lower().endswith("parquet") else gpd.read_file(path)
+    except (DataSourceError, DataLayerError, OSError, ValueError, ImportError) as error:
+        cause = str(error).split(";")[0].splitlines()[0].rstrip(".")
+        raise InputError(
+            f"cannot read shapes from {path}: {cause}. Give a GeoJSON, GeoPackage or Shapefile."
+        ) from None
+
+
+def _name(source: Source) -> str:
+    return "the table of shapes" if isinstance(source, gpd.GeoDataFrame | gpd.GeoSeries) else str(source)

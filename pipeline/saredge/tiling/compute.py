@@ -45,13 +45,27 @@ def compute(*collections: Any, stage: str) -> tuple[Any, ...]:
         return dask.compute(*collections)
     if client := active_client():
         return _compute_on_cluster(client, collections, stage)
+    return _run_locally(dask.compute, collections, stage)
 
+
+def persist(*collections: Any, stage: str) -> tuple[Any, ...]:
+    """Like `dask.persist`, reporting progress under the name `stage`. The results stay on the workers."""
+    if not _watchers.get():
+        return dask.persist(*collections)
+    if client := active_client():
+        kept = dask.persist(*collections)
+        _compute_on_cluster(client, tuple(dask.delayed(id)(each) for each in kept), stage)
+        return kept
+    return _run_locally(dask.persist, collections, stage)
+
+
+def _run_locally(run: Callable[..., Any], collections: tuple[Any, ...], stage: str) -> tuple[Any, ...]:
     def after_task(_key: Any, _result: Any, _graph: Any, state: dict[str, Any], _worker: Any) -> None:
         done = len(state["finished"])
         report(stage, done, done + sum(len(state[queue]) for queue in ("ready", "waiting", "running")))
 
     report(stage, 0, 1)
-    results = dask.compute(*collections, callbacks=[*Callback.active, (None, None, None, after_task, None)])
+    results = run(*collections, callbacks=[*Callback.active, (None, None, None, after_task, None)])
     report(stage, 1, 1)
     return results
 

@@ -27,6 +27,11 @@ def reduce_chunks(
 ) -> Any:
     """Combine `function(place, *planes)` over the chunks, in row-major order, by a tree on the workers."""
     parts = list(map_values(function, planes, halo).to_delayed().ravel())
+    return reduce_parts(parts, stage=stage, combine=combine)
+
+
+def reduce_parts(parts: Sequence[Any], *, stage: str, combine: Combine = operator.add) -> Any:
+    """Combine delayed values, in order, by a tree on the workers."""
     fold = dask.delayed(partial(_fold, combine), name="combine", pure=False)
     while len(parts) > 1:
         parts = [fold(*parts[i : i + _FAN_IN]) for i in range(0, len(parts), _FAN_IN)]

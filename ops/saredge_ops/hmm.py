@@ -1,0 +1,216 @@
+"""Two-state hidden Markov chains: no-edge emits a zero-mean Gaussian, edge a zero-mean Laplacian.
+
+Chains are a float32 (levels, count) array, finest level first. Loops run across chains, so they vectorise.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from saredge_ops.jit import inline, kernel
+
+_BATCH = 16384
+_LANES = 256
+_CERTAIN = np.float32(40)  # Log odds beyond this change no posterior, and their exponential would overflow.
+_LEAST_PROBABILITY = 1e-4
+_LEAST_MASS = 1e-9
+
+# What the E step sums. Transitions are named from the finer level to the coarser.
+CHAINS, LIKELIHOOD, STARTS, QUIET_QUIET, QUIET_EDGE, EDGE_QUIET, EDGE_EDGE = range(7)
+QUIET_MASS, QUIET_SQUARES, EDGE_MASS, EDGE_MAGNITUDES = range(7, 11)
+_SUMS = 11
+
+
+class Chain(NamedTuple):
+    """The model that all chains of a subband share."""
+
+    start: float
+    """Probability of an edge at the finest level."""
+    enter: float
+    """Probability of an edge after no edge."""
+    stay: float
+    """Probability of an edge after an edge."""
+    sigma: float
+    """Standard deviation of the Gaussian."""
+    phi: float
+    """Standard deviation of the Laplacian."""
+
+
+def expectations(chains: np.ndarray, model: Chain) -> np.ndarray:
+    """The E step: sufficient statistics and the log-likelihood, which add up over any split of the chains."""
+    sums = np.zeros(_SUMS)
+    probabilities = np.array(model[:3], np.float32)
+    for first in range(0, chains.shape[1], _BATCH):
+        batch = np.ascontiguousarray(chains[:, first : first + _BATCH])
+        ratios, lanes = _ratios(batch, _emission(model)), np.zeros((_SUMS, _LANES))
+        evidence = _forward_backward(batch, np.exp(ratios, out=ratios), probabilities, lanes)
+        _add_baseline(batch, model.sigma, model.phi, lanes[LIKELIHOOD])
+        sums += lanes.sum(axis=1)
+        sums[LIKELIHOOD] += np.log(evidence).sum()
+    sums[CHAINS] = chains.shape[1]
+    return sums
+
+
+def maximise(sums: np.ndarray, model: Chain, least_sigma: float, least_phi: float) -> Chain:
+    """The M step. Each term has one peak, so clipping finds the best model within the bounds."""
+
+    def mean(total: int, mass: float, otherwise: float) -> float:
+        return float(sums[total] / mass) if mass > _LEAST_MASS else otherwise
+
+    probabilities = (
+        mean(STARTS, sums[CHAINS], model.start),
+        mean(QUIET_EDGE, sums[QUIET_QUIET] + sums[QUIET_EDGE], model.enter),
+        mean(EDGE_EDGE, sums[EDGE_QUIET] + sums[EDGE_EDGE], model.stay),
+    )
+    start, enter, stay = (min(max(p, _LEAST_PROBABILITY), 1 - _LEAST_PROBABILITY) for p in probabilities)
+    sigma = mean(QUIET_SQUARES, sums[QUIET_MASS], model.sigma**2) ** 0.5
+    phi = 2**0.5 * mean(EDGE_MAGNITUDES, sums[EDGE_MASS], model.phi / 2**0.5)
+    return Chain(start, enter, stay, max(sigma, least_sigma), max(phi, least_phi))
+
+
+def viterbi(chains: np.ndarray, model: Chain) -> np.ndarray:
+    """The likeliest states of each chain, as uint8 with 1 for edge."""
+    start, enter, stay = model[:3]
+    logs = np.log([start / (1 - start), 1 - enter, enter, 1 - stay, stay]).astype(np.float32)
+    return _viterbi(chains, _emission(model), logs)
+
+
+def _emission(model: Chain) -> np.ndarray:
+    """The log of Laplacian over Gaussian density, as a polynomial in the magnitude."""
+    constant = np.log(np.sqrt(np.pi) * model.sigma / model.phi)
+    return np.array([constant, -np.sqrt(2) / model.phi, 0.5 / model.sigma**2], np.float32)
+
+
+@inline
+def _log_ratio(value: float, constant: float, linear: float, square: float) -> float:
+    return constant + abs(value) * (linear + abs(value) * square)
+
+
+@kernel
+def _ratios(chains: np.ndarray, emission: np.ndarray) -> np.ndarray:
+    constant, linear, square = emission[0], emission[1], emission[2]
+    values = chains.ravel()
+    out = np.empty(values.size, np.float32)
+    for j in range(values.size):
+        out[j] = max(min(np.float32(_log_ratio(values[j], constant, linear, square)), _CERTAIN), -_CERTAIN)
+    return out.reshape(chains.shape)
+
+
+@kernel
+def _add_baseline(chains: np.ndarray, sigma: float, phi: float, total: np.ndarray) -> None:
+    """Add the log density that the clipped ratios are relative to."""
+    gauss, square = -np.log(np.sqrt(2 * np.pi) * sigma), 0.5 / sigma**2
+    laplace, linear = -np.log(np.sqrt(2) * phi) - _CERTAIN, np.sqrt(2) / phi
+    values = chains.ravel()
+    for first in range(0, values.size, _LANES):
+        part = values[first : first + _LANES]
+        for j in range(part.size):
+            size = np.float64(abs(part[j]))
+            total[j] += max(gauss - square * size * size, laplace - linear * size)
+
+
+@kernel
+def _forward_backward(
+    chains: np.ndarray, ratios: np.ndarray, probabilities: np.ndarray, sums: np.ndarray
+) -> np.ndarray:
+    """Add the statistics to `sums`, and return each chain's likelihood over the baseline."""
+    levels, count = chains.shape
+    start, enter, stay = probabilities[0], probabilities[1], probabilities[2]
+    one = np.float32(1)
+    evidence = np.ones(count)
+    # Both states are kept, since one minus a probability near 1 has no digits left.
+    quiet, edge = np.empty((levels, _LANES), np.float32), np.empty((levels, _LANES), np.float32)
+    prior = np.empty(_LANES, np.float32)
+    flows = np.empty((4, _LANES), np.float32)
+    for first in range(0, count, _LANES):
+        n = min(_LANES, count - first)
+        prior[:] = start
+        product = evidence[first:]
+        for t in range(levels):
+            ratio, p0, p1 = ratios[t, first:], quiet[t], edge[t]
+            for j in range(n):
+                a, b = one - prior[j], prior[j] * ratio[j]
+                product[j] *= a + b
+                p0[j], p1[j] = a / (a + b), b / (a + b)
+            for j in range(n):
+                prior[j] = p0[j] * enter + p1[j] * stay
+        for t in range(levels - 2, -1, -1):
+            p0, p1, g0, g1 = quiet[t], edge[t], quiet[t + 1], edge[t + 1]
+            _split(g0[:n], p0, p1, one - enter, one - stay, flows[0], flows[2])
+            _split(g1[:n], p0, p1, enter, stay, flows[1], flows[3])
+            for j in range(n):
+                p0[j], p1[j] = flows[0, j] + flows[1, j], flows[2, j] + flows[3, j]
+            for k in range(4):
+                _add(sums[QUIET_QUIET + k], flows[k, :n])
+        _add(sums[STARTS], edge[0, :n])
+        for t in range(levels):
+            values, g0, g1 = chains[t, first:], quiet[t], edge[t]
+            _add(sums[QUIET_MASS], g0[:n])
+            _add(sums[EDGE_MASS], g1[:n])
+            squares, magnitudes = sums[QUIET_SQUARES], sums[EDGE_MAGNITUDES]
+            for j in range(n):
+                squares[j] += g0[j] * values[j] * values[j]
+                magnitudes[j] += g1[j] * abs(values[j])
+    return evidence
+
+
+@kernel
+def _split(
+    posterior: np.ndarray,
+    quiet: np.ndarray,
+    edge: np.ndarray,
+    from_quiet: float,
+    from_edge: float,
+    via_quiet: np.ndarray,
+    via_edge: np.ndarray,
+) -> None:
+    """Share a state's posterior between the two states that may have led to it."""
+    for j in range(posterior.size):
+        a, b = quiet[j] * from_quiet, edge[j] * from_edge
+        share = posterior[j] / (a + b)
+        via_quiet[j], via_edge[j] = a * share, b * share
+
+
+@kernel
+def _add(total: np.ndarray, values: np.ndarray) -> None:
+    for j in range(values.size):
+        total[j] += values[j]
+
+
+@kernel
+def _viterbi(chains: np.ndarray, emission: np.ndarray, logs: np.ndarray) -> np.ndarray:
+    levels, count = chains.shape
+    states = np.empty((levels, count), np.uint8)
+    # With two states, only the lead of the best path into "edge" over that into "no edge" matters.
+    leads, carried = np.empty((levels, _LANES), np.float32), np.empty(_LANES, np.float32)
+    for first in range(0, count, _LANES):
+        last = min(first + _LANES, count)
+        carried[:] = logs[0]
+        for t in range(levels):
+            _advance(chains[t, first:last], emission, logs, carried, leads[t])
+        carried[:] = 0
+        for t in range(levels - 1, -1, -1):
+            _trace_back(leads[t], logs, carried, states[t, first:last])
+    return states
+
+
+@kernel
+def _advance(
+    values: np.ndarray, emission: np.ndarray, logs: np.ndarray, carried: np.ndarray, lead: np.ndarray
+) -> None:
+    constant, linear, square = emission[0], emission[1], emission[2]
+    quiet_quiet, quiet_edge, edge_quiet, edge_edge = logs[1], logs[2], logs[3], logs[4]
+    for j in range(values.size):
+        here = min(carried[j] + _log_ratio(values[j], constant, linear, square), _CERTAIN)
+        lead[j] = here
+        carried[j] = max(here + edge_edge, quiet_edge) - max(here + edge_quiet, quiet_quiet)
+
+
+@kernel
+def _trace_back(lead: np.ndarray, logs: np.ndarray, needed: np.ndarray, state: np.ndarray) -> None:
+    """Label one level, and leave in `needed` the lead that makes the level before it an edge."""
+    before_edge, before_quiet = logs[2] - logs[4], logs[1] - logs[3]
+    for j in range(state.size):
+        is_edge = lead[j] > needed[j]
+        state[j] = is_edge
+        needed[j] = before_edge if is_edge else before_quiet

@@ -5,13 +5,16 @@ from typing import Any
 import xarray as xr
 
 from saredge.edges.bands import Bands
+from saredge.edges.comparators import Canny, Hthw, LeeSobel
+from saredge.edges.damrf import Damrf
 from saredge.edges.detector import Detector
-from saredge.edges.ratio import Roa
+from saredge.edges.hmm import Hmm
+from saredge.edges.ratio import Roa, Roewa
 from saredge.edges.wavelet import Wavelet
 from saredge.parameters import configure
 from saredge.scenes import Grid, as_scene
 
-_REGISTERED: tuple[type[Detector], ...] = (Roa, Wavelet)
+_REGISTERED: tuple[type[Detector], ...] = (Roa, Wavelet, Hmm, Roewa, Damrf, Hthw, LeeSobel, Canny)
 DETECTORS = {detector.name: detector for detector in _REGISTERED}
 DEFAULT_METHOD = "roa"
 

@@ -13,10 +13,10 @@ from saredge_ops.wavelet import multiscale_product
 
 _LEVELS = 5
 REACH = support("haar", _LEVELS)
-_STRENGTH_GAIN = 10
-_LEAST_SCALE = 5  # In deviations of the log speckle.
+_STRENGTH_GAIN = 20
+_LEAST_SCALE = 7  # In deviations of the log speckle.
 _LENGTH_COST = 1.4  # Log-likelihood that a pixel of contour must earn.
-_LEAN = 0.16
+_LEAN = 0.12
 _LINE_SIGMA_PX = 5  # At a contrast of one deviation.
 _WIDEST_SIGMA_PX = 16
 _LEAST_CONTRAST = 6  # In deviations of smoothed speckle, which alone splits into halves 1.3 apart.
@@ -32,6 +32,8 @@ class Sides(NamedTuple):
     bright: float
     noise: float
     """A pixel's relative deviation, for independent speckle that would average as the scene's does."""
+    power: float
+    """Mean intensity over the square of mean amplitude, in this speckle."""
     sigma_px: float
 
     @property
@@ -49,12 +51,6 @@ class Sides(NamedTuple):
         return float(np.clip(_LINE_SIGMA_PX / self.contrast, 1, _WIDEST_SIGMA_PX))
 
 
-def amplitude_noise(speckle: np.ndarray) -> float:
-    """`Sides.noise` from a sample of featureless intensity."""
-    means = block_mean(np.sqrt(speckle), 8)
-    return max(float(8 * means.std() / means.mean()), 1e-3)
-
-
 def blurred(image: np.ndarray, sigma: float) -> np.ndarray:
     """A Gaussian mean of the valid pixels. NaN stays NaN."""
     valid = ~np.isnan(image)
@@ -63,8 +59,14 @@ def blurred(image: np.ndarray, sigma: float) -> np.ndarray:
     return np.divide(sums, weights, out=np.full_like(image, np.nan), where=valid)
 
 
-def find_sides(cells: np.ndarray, step: int, noise: float) -> Sides | None:
-    """The sides at the finest scale that shows two, from amplitude averaged over `step` pixels a side."""
+def find_sides(cells: np.ndarray, step: int, speckle: np.ndarray) -> Sides | None:
+    """The sides at the finest scale that shows two, from amplitude averaged over `step` pixels a side.
+
+    `speckle` is a sample of featureless intensity.
+    """
+    means = block_mean(np.sqrt(speckle), 8)
+    noise = max(float(8 * means.std() / means.mean()), 1e-3)
+    power = float(speckle.mean() / means.mean() ** 2)
     sigma = 1.0
     while sigma == 1 or sigma * step <= _WIDEST_SIGMA_PX:
         deviation = noise / (2 * np.sqrt(np.pi) * sigma * step)
@@ -82,7 +84,7 @@ def find_sides(cells: np.ndarray, step: int, noise: float) -> Sides | None:
                     break
                 cut = (dark + bright) / 2
             else:
-                return Sides(float(np.exp(dark)), float(np.exp(bright)), noise, sigma * step)
+                return Sides(float(np.exp(dark)), float(np.exp(bright)), noise, power, sigma * step)
         sigma *= np.sqrt(2)
     return None
 
@@ -97,10 +99,9 @@ def bright_is_smoother(cells: np.ndarray, dark: np.ndarray) -> bool:
     return bool(np.median(changes[inner[0]]) > _CLEARLY_ROUGHER * np.median(changes[inner[1]]))
 
 
-def push_of(amplitude: np.ndarray, sides: Sides, gain: float) -> np.ndarray:
-    """The balloon term c: `gain` at the dark side's mean, and negative on the bright side."""
-    darkness = (sides.middle - amplitude) / (sides.middle - sides.dark)
-    return np.clip(gain * darkness, -1, 1)
+def push_of(values: np.ndarray, dark: float, middle: float, gain: float = 1) -> np.ndarray:
+    """The balloon term c: `gain` at the dark side's mean, and negative above `middle`."""
+    return np.clip(gain * (middle - values) / (middle - dark), -1, 1)
 
 
 def forces(intensity: np.ndarray, sides: Sides) -> np.ndarray:
@@ -112,5 +113,6 @@ def forces(intensity: np.ndarray, sides: Sides) -> np.ndarray:
     gain = min(sides.contrast**2 / 2 / _LENGTH_COST, 1)
     # The bright side has the stronger speckle, which draws a faint contour in unless the push leans back.
     lean = (sides.bright / sides.dark) ** (_LEAN / (1 + sides.contrast**2 / 2))
-    push = push_of(np.sqrt(intensity) * np.float32(lean), sides, gain)
+    # On intensity, in which the log-likelihood ratio of the two sides is linear.
+    push = push_of(intensity * np.float32(lean**2 / sides.power), sides.dark**2, sides.middle**2, gain)
     return terrain_of(1 / (1 + _STRENGTH_GAIN * strength), push)

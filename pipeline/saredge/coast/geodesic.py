@@ -69,12 +69,12 @@ class Geodesic(CoastMethod):
         named = self.start if isinstance(self.start, str) else None
         lines = None if named in ("coarse", "frame") else read_lines(self.start, survey.grid)
         (cells,) = compute(block_means(da.sqrt(image), step), stage="Coarse scale")
-        sides = ops.find_sides(cells, step, ops.amplitude_noise(merge(*survey.bands.featureless(256))))
+        sides = ops.find_sides(cells, step, merge(*survey.bands.featureless(256)))
         if sides is None:
             mask = keep_packed(map_plane(_all_land, [image], 0, np.uint8), stage="Marking no-data")
             return Separation(mask, {"rounds": 0, "converged": True})
 
-        push = ops.push_of(ops.blurred(cells, sides.sigma_px / step), sides, 1)
+        push = ops.push_of(ops.blurred(cells, sides.sigma_px / step), sides.dark, sides.middle)
         bright = ops.bright_is_smoother(cells, push > 0) if self.water == "auto" else self.water == "bright"
         if lines is not None:
             dark = from_lines(lines, push, step)

@@ -114,8 +114,8 @@ def _with_corridor(dark: np.ndarray, valid: np.ndarray, radius: int) -> np.ndarr
 
 def _terrain(sides: ops.Sides, place: Place, image: np.ndarray, start: np.ndarray) -> np.ndarray:
     """The forces in a corridor along the start. Outside it a constant push back, which packs to nothing."""
-    bright, dark = contour.terrain_of(np.ones(2), np.array([-1, 1]))
-    terrain: np.ndarray = np.where(start[place.core] & _DARK, dark, bright)
+    bright_and_dark = contour.terrain_of(np.ones(2), np.array([-1, 1]))
+    terrain = bright_and_dark[start[place.core] & _DARK]
     for (pixels, codes), own, box in tiles([image, start], ops.REACH, place.core):
         near = codes[own] >= _NEAR
         if near.any():

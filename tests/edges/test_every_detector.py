@@ -106,7 +106,7 @@ def test_stored_parameters_repeat_a_run_without_a_pass(name):
     bands = Bands.of(scene_of(patchwork(SHAPE), 100))
     with dask.config.set(scheduler=lambda *_, **__: pytest.fail("building the graph computed something")):
         detector = DETECTORS[name](**first.attrs["parameters"]).fitted(bands)
-        Detector.apply(detector, bands)
+        Detector.marked(detector, bands)
     arrays = detector.apply(bands)  # An override may join regions across seams, which takes a pass.
     np.testing.assert_array_equal(arrays["edges"].compute(), first["edges"])
 

@@ -32,7 +32,7 @@ def detect_edges(scene: Any, method: str = DEFAULT_METHOD, **parameters: Any) ->
     detector = detector.fitted(bands)
     grid = Grid.of(scene)
     variables = {
-        name: grid.label(array, name).assign_attrs(long_name=detector.outputs[name].meaning)
+        name: grid.label(array, name).assign_attrs(long_name=detector.variables[name].meaning)
         for name, array in detector.apply(bands).items()
     }
     result = xr.Dataset(variables, attrs={"method": method, "parameters": detector.model_dump(mode="json")})

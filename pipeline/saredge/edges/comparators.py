@@ -77,8 +77,8 @@ class Canny(ThresholdDetector):
         strength, direction = self.respond(*images)
         return strength, mark(images[0], strength, direction, self.low * self.threshold), direction
 
-    def apply(self, bands: Bands) -> dict[str, da.Array]:
-        outputs = super().apply(bands)
+    def marked(self, bands: Bands) -> dict[str, da.Array]:
+        outputs = super().marked(bands)
         weak, strong = outputs["edges"], outputs["strength"] > self.threshold
         kept = judge_regions(weak == 1, _has_strong_pixel, [strong], diagonal=True, stage="Hysteresis")
         return outputs | {"edges": da.where(weak == NO_DATA, weak, kept)}

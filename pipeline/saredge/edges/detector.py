@@ -10,7 +10,8 @@ from pydantic import Field
 
 from saredge.edges.bands import Bands
 from saredge.parameters import Method
-from saredge.tiling.overlap import Place, map_planes
+from saredge.tiling.overlap import Place, map_plane, map_planes
+from saredge_ops import location
 from saredge_ops.thinning import suppress_non_maxima
 from saredge_ops.tiles import in_tiles
 
@@ -18,6 +19,9 @@ from saredge_ops.tiles import in_tiles
 class Variable(NamedTuple):
     dtype: DTypeLike
     meaning: str
+
+
+_OFFSET = Variable(np.float32, "pixels from the edge pixel's centre along direction; NaN off edges")
 
 
 class Detector(Method):
@@ -34,6 +38,12 @@ class Detector(Method):
     """Whether the kernel takes every band. Otherwise it takes their geometric mean."""
 
     thin: Literal["none", "nms"] = Field("nms", description="How marked pixels are thinned to lines.")
+    locate: bool = Field(False, description="Add `offset`, each edge's position to a fraction of a pixel.")
+
+    @property
+    def variables(self) -> dict[str, Variable]:
+        """Everything that `apply` returns."""
+        return self.outputs | ({"offset": _OFFSET} if self.locate else {})
 
     @property
     @abstractmethod
@@ -58,6 +68,18 @@ class Detector(Method):
 
     def apply(self, bands: Bands) -> dict[str, da.Array]:
         """The lazy outputs of a fitted detector, by name."""
+        outputs = self.marked(bands)
+        if self.locate:
+            outputs["offset"] = self.offsets(bands, outputs)
+        return outputs
+
+    def offsets(self, bands: Bands, outputs: dict[str, da.Array]) -> da.Array:
+        """The lazy `offset` of the thinned edges in `outputs`."""
+        planes = [bands.merged(), outputs["edges"], outputs["direction"]]
+        return map_plane(_locate, planes, location.RADIUS, np.float32)
+
+    def marked(self, bands: Bands) -> dict[str, da.Array]:
+        """The kernel's lazy `outputs`. Of the thinnings, only `nms` has been applied."""
         planes = bands.planes if self.reads_all_bands else (bands.merged(),)
         dtypes = [variable.dtype for variable in self.outputs.values()]
         return dict(zip(self.outputs, map_planes(self._detect, planes, self.halo, dtypes), strict=True))
@@ -70,3 +92,7 @@ class Detector(Method):
         if self.thin == "nms":
             suppress_non_maxima(edges, strength, direction)
         return strength, edges, direction, *others
+
+
+def _locate(place: Place, *planes: np.ndarray) -> np.ndarray:
+    return location.edge_offsets(*map(np.ascontiguousarray, planes))[place.core]

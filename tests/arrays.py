@@ -5,6 +5,7 @@ import numpy as np
 from affine import Affine
 from hypothesis import strategies as st
 from pyproj import CRS
+from scipy import ndimage
 
 import saredge
 from saredge.scenes import Grid
@@ -30,6 +31,15 @@ def scene_of(image, chunks=-1, pixel_m=10, **options):
     grid = Grid(image.shape[-2:], Affine(pixel_m, 0, 500_000, 0, -pixel_m, 5_700_000), CRS.from_epsg(32631))
     scene = saredge.open_scene(grid.label(image), **{"units": "intensity"} | options)
     return scene.chunk(dict(zip("yx", da.empty(image.shape[-2:], chunks=chunks).chunks, strict=True)))
+
+
+def with_phase(scene):
+    """The scene as if its pixels had been complex, with phases that neighbours partly share."""
+    real, imag = ndimage.gaussian_filter(
+        np.random.default_rng(5).normal(size=(2, *scene.shape)), 0.45, axes=(-2, -1)
+    )
+    phase = da.from_array(np.arctan2(imag, real).astype(np.float32), chunks=scene.chunks)
+    return scene.assign_coords(phase=(scene.dims, phase))
 
 
 def chunkings(shape, most=4):

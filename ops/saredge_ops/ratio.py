@@ -1,10 +1,12 @@
-"""The ratio of averages (Touzi, Lopes and Bousquet 1988)."""
+"""The ratio of averages (Touzi, Lopes and Bousquet 1988), and the statistics that are functions of it."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from saredge_ops.jit import kernel
 from saredge_ops.response import Response
-from saredge_ops.windows import NORMALS, half_counts, half_size, half_sums
+from saredge_ops.windows import NORMALS, half_counts, half_size, half_sums, stronger
 
 
 def ratio_of_averages(intensity: np.ndarray, radius: int) -> Response:
@@ -17,6 +19,46 @@ def ratio_of_averages(intensity: np.ndarray, radius: int) -> Response:
     return Response(*_strongest_ratio(sums, counts, np.float32(half_size(radius))))
 
 
+def normalised_difference(intensity: np.ndarray, radius: int) -> Response:
+    """The largest |m1 - m2| / (m1 + m2)."""
+    contrast, direction = ratio_of_averages(intensity, radius)
+    return Response(contrast / (2 - contrast), direction)
+
+
+def likelihood_ratio(intensity: np.ndarray, radius: int) -> Response:
+    """The largest N0 ln m0 - N1 ln m1 - N2 ln m2 (Oliver, Blacknell and White 1996).
+
+    For halves of equal size it grows with their ratio, so only the strongest split needs a logarithm.
+    """
+    strength, direction = ratio_of_averages(intensity, radius)
+    _to_likelihood(strength.reshape(-1))
+    np.log(strength, out=strength)
+    strength *= half_size(radius)
+    return Response(strength, direction)
+
+
+def multiresolution_likelihood_ratio(
+    intensity: np.ndarray, radii: Sequence[int], thresholds: Sequence[float]
+) -> Response:
+    """The largest likelihood ratio of several windows, each in units of its own threshold."""
+    best = Response(np.zeros(intensity.shape, np.float32), np.zeros(intensity.shape, np.int16))
+    for radius, threshold in zip(radii, thresholds, strict=True):
+        strength, direction = likelihood_ratio(intensity, radius)
+        strength /= threshold
+        best.direction[:] += (strength > best.strength) * (direction - best.direction)
+        np.maximum(best.strength, strength, out=best.strength)
+    return best
+
+
+@kernel
+def _to_likelihood(contrast: np.ndarray) -> None:
+    """m0^2 / (m1 m2), in place. float32 cannot tell contrasts beyond 70 dB apart."""
+    one = np.float32(1)
+    for j in range(contrast.size):
+        ratio = max(one - contrast[j], np.float32(1e-7))
+        contrast[j] = one + contrast[j] * contrast[j] / (np.float32(4) * ratio)
+
+
 @kernel
 def _strongest_ratio(sums: np.ndarray, counts: np.ndarray, full: np.float32) -> tuple[np.ndarray, np.ndarray]:
     height, _, width = sums.shape
@@ -26,13 +68,11 @@ def _strongest_ratio(sums: np.ndarray, counts: np.ndarray, full: np.float32) -> 
         best, angle = strength[i], direction[i]
         for k in range(4):
             sum1, sum2, n1, n2 = sums[i, 2 * k], sums[i, 2 * k + 1], counts[i, 2 * k], counts[i, 2 * k + 1]
-            forward, backward = np.int16(NORMALS[k]), np.int16(NORMALS[k] + 180)
+            normal = NORMALS[k]
             for j in range(width):
                 a, b = sum1[j] * n2[j], sum2[j] * n1[j]
                 fewer = min(n1[j], n2[j])
                 gap = abs(a - b) * np.sqrt(fewer / full)
                 contrast = gap / (gap + min(a, b))
-                better = (contrast > best[j]) & (fewer * np.float32(3) >= full)
-                best[j] = contrast if better else best[j]
-                angle[j] = (forward if b > a else backward) if better else angle[j]
+                best[j], angle[j] = stronger(best[j], angle[j], contrast, normal, b > a, fewer, full)
     return strength, direction

@@ -6,16 +6,36 @@ radius. The tables are float64: a dark half beside a target 80 dB brighter must 
 """
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from saredge_ops.jit import kernel
+from saredge_ops.jit import inline, kernel
 
 NORMALS = (0, 90, 45, 135)
 
 
 def half_size(radius: int) -> int:
     return radius * (2 * radius + 1)
+
+
+def half_masks(radius: int) -> np.ndarray:
+    """(8, side, side): which pixels of the window each half holds."""
+    y, x = np.mgrid[-radius : radius + 1, -radius : radius + 1]
+    return np.array([half for across in (x, y, x + y, y - x) for half in (across < 0, across > 0)])
+
+
+@inline
+def stronger(
+    best: Any, angle: Any, score: Any, normal: Any, rising: Any, fewer: Any, full: Any
+) -> tuple[np.float32, np.int16]:
+    """A pixel's strength and direction once it has seen one more split, whose smaller half holds `fewer`.
+
+    `rising` says that the second half is the brighter. A half with under a third of its pixels is not used.
+    """
+    better = (score > best) & (fewer * np.float32(3) >= full)
+    direction = np.int16(normal) if rising else np.int16(normal + 180)
+    return np.float32(score) if better else best, direction if better else angle
 
 
 @kernel

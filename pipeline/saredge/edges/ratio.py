@@ -8,17 +8,23 @@ from saredge_ops.ratio import ratio_of_averages
 from saredge_ops.response import Response
 from saredge_ops.roewa import roewa, support
 
+RADIUS = "The window's side is 2 * radius + 1 pixels."
 
-class Roa(ThresholdDetector):
-    """Ratio of averages (Touzi): the two halves of a square window, split at four angles."""
 
-    name = "roa"
+class Windowed(ThresholdDetector):
+    """A detector that looks at one square window."""
 
-    radius: int = Field(3, ge=1, le=100, description="The window's side is 2 * radius + 1 pixels.")
+    radius: int = Field(3, ge=1, le=100, description=RADIUS)
 
     @property
     def reach(self) -> int:
         return self.radius
+
+
+class Roa(Windowed):
+    """Ratio of averages (Touzi): the two halves of a square window, split at four angles."""
+
+    name = "roa"
 
     def respond(self, image: np.ndarray) -> Response:
         return ratio_of_averages(image, self.radius)

@@ -37,6 +37,7 @@ def read_array(array: xr.DataArray) -> list[RawBand]:
             scale=float(attrs.get("scale_factor", 1)),
             offset=float(attrs.get("add_offset", 0)),
             time=time_in(str(array["time"].values if "time" in array.coords else attrs.get("time"))),
+            phase=layer["phase"].data if "phase" in layer.coords and layer["phase"].ndim == 2 else None,
         )
         for layer in (array if array.ndim == 3 else [array])
     ]

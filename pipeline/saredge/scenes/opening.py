@@ -1,8 +1,8 @@
 """From files or an array to a lazy scene."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -17,13 +17,14 @@ from saredge.scenes.facts import record
 from saredge.scenes.raster_files import read_raster
 from saredge.scenes.raw import RawBand
 from saredge.scenes.selection import BandChoice, choose_bands, shared_grid, window_of
-from saredge.scenes.settle import Conversion, settle
+from saredge.scenes.settle import Settled, settle
 from saredge.scenes.units import UNITS
 
 DEFAULT_CHUNK = 2048
 
 PathLike = str | os.PathLike[str]
 Source = PathLike | Sequence[PathLike] | xr.DataArray
+_Convert = Callable[[np.ndarray], np.ndarray]
 
 
 def open_scene(
@@ -48,7 +49,8 @@ def open_scene(
         chunk: Side of a Dask chunk in pixels. By default 2048, or the chunks that an array has.
 
     Returns:
-        Dimensions (y, x) for one band, otherwise (band, y, x).
+        Dimensions (y, x) for one band, otherwise (band, y, x). Complex pixels leave their angle in
+        the lazy coordinate `phase`.
     """
     _check(units, looks, chunk)
     inherited = source.attrs if isinstance(source, xr.DataArray) and "dask_name" in source.attrs else {}
@@ -64,6 +66,10 @@ def open_scene(
     scene = bands[0].grid.label(layers[0] if len(layers) == 1 else da.stack(layers), "intensity")
     if len(bands) > 1:
         scene = scene.assign_coords(band=[each.name for each in bands])
+    phases = [_lazy_phase(each, how, chunk) for each, how in zip(bands, settled, strict=True)]
+    if all(phase is not None for phase in phases):
+        phase = phases[0] if len(phases) == 1 else da.stack(phases)
+        scene = scene.assign_coords(phase=xr.Variable(scene.dims, phase).chunk(scene.variable.chunksizes))
     scene.attrs.update(record(bands, settled), looks_given=looks is not None, dask_name=scene.data.name)
     scene.attrs["source"] = inherited.get("source", scene.attrs["source"])
     return scene
@@ -98,7 +104,7 @@ def _read(source: Source) -> list[RawBand]:
 @dataclass(frozen=True)
 class _ChunkReader:
     pixels: Any
-    conversion: Conversion
+    conversion: _Convert
     side: int
 
     def __call__(self, block_id: tuple[int, int]) -> np.ndarray:
@@ -107,7 +113,17 @@ class _ChunkReader:
         )
 
 
-def _lazy(band: RawBand, conversion: Conversion, chunk: int | None) -> da.Array:
+def _lazy_phase(band: RawBand, settled: Settled, chunk: int | None) -> da.Array | None:
+    if settled.is_complex:
+        return _lazy(band, _radians, chunk)
+    return None if band.phase is None else _lazy(replace(band, pixels=band.phase), _radians, chunk)
+
+
+def _radians(stored: np.ndarray) -> np.ndarray:
+    return (np.angle(stored) if np.iscomplexobj(stored) else stored).astype(np.float32)
+
+
+def _lazy(band: RawBand, conversion: _Convert, chunk: int | None) -> da.Array:
     side, pixels, meta = int(chunk or DEFAULT_CHUNK), band.pixels, np.empty((0, 0), np.float32)
     if isinstance(pixels, np.ndarray):
         pixels = da.from_array(pixels, chunks=side)

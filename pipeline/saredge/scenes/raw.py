@@ -24,13 +24,17 @@ class RawBand:
     scale: float = 1.0
     offset: float = 0.0
     time: str | None = None
+    phase: Any = None
+    """Radians, for an array that was opened from complex pixels before."""
 
     def cropped(self, rows: slice, cols: slice) -> "RawBand":
         shape = (rows.stop - rows.start, cols.stop - cols.start)
         t, (west, north) = self.grid.transform, self.grid.to_map(np.array([cols.start, rows.start])).tolist()
         grid = Grid(shape, Affine(t.a, t.b, west, t.d, t.e, north), self.grid.crs)
         lazy = getattr(self.pixels, "cropped", None)
-        return replace(self, grid=grid, pixels=lazy(rows, cols) if lazy else self.pixels[rows, cols])
+        pixels = lazy(rows, cols) if lazy else self.pixels[rows, cols]
+        phase = None if self.phase is None else self.phase[rows, cols]
+        return replace(self, grid=grid, pixels=pixels, phase=phase)
 
 
 def polarisation_in(text: str | None) -> str | None:

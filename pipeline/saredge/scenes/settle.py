@@ -56,6 +56,7 @@ class Settled:
     conversion: Conversion
     speckle: Speckle
     decisions: list[tuple[str, object, str]]
+    is_complex: bool
 
 
 def settle(band: RawBand, units: str, looks: float | None, nodata: float | None) -> Settled:
@@ -93,7 +94,7 @@ def settle(band: RawBand, units: str, looks: float | None, nodata: float | None)
     ]
     if scaled:
         decisions.insert(0, ("scale and offset", [band.scale, band.offset], "the metadata say so"))
-    return Settled(conversion, speckle, decisions)
+    return Settled(conversion, speckle, decisions, np.iscomplexobj(stored[0]))
 
 
 def _fills(band: RawBand, stored: list[np.ndarray]) -> tuple[tuple[float, ...], str]:

@@ -9,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
-PAGES = {"papers": "papers.md"}
+PAGES = {"location": "thinning.md", "false_alarms": "false-alarms.md", "papers": "papers.md"}
 
 
 def run(name, figures, quick):

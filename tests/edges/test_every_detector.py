@@ -1,6 +1,7 @@
 """What holds for every registered detector."""
 
 from functools import cache
+from itertools import cycle
 
 import dask
 import numpy as np
@@ -12,9 +13,10 @@ import saredge
 from saredge.edges import DETECTORS
 from saredge.edges.bands import Bands
 from saredge.edges.detector import Detector
-from tests.arrays import chunkings, patchwork, scene_of
+from tests.arrays import chunkings, patchwork, scene_of, with_phase
 
 SHAPE = (150, 170)
+LATE_THINNINGS = ("watershed", "closing")
 CASES = [(name, ()) for name in DETECTORS] + [
     ("roa", (("radius", 9),)),
     ("wavelet", (("wavelet", "db2"), ("levels", 3))),
@@ -26,6 +28,7 @@ every_detector = pytest.mark.parametrize("name", DETECTORS)
 
 def detect(scene, name, **options):
     lenient = {"pfa": 0.01} if "pfa" in DETECTORS[name].model_fields else {}
+    scene = with_phase(scene) if DETECTORS[name].reads_phase else scene
     return saredge.detect_edges(scene, name, **lenient, **options)
 
 
@@ -59,6 +62,11 @@ def test_chunking_changes_nothing(name, options, chunks):
     assert_same_when_chunked(name, options, chunks)
 
 
+@pytest.mark.parametrize(("name", "thin"), list(zip(DETECTORS, cycle(LATE_THINNINGS))))
+def test_chunking_changes_no_thinning_or_offset(name, thin):
+    assert_same_when_chunked(name, (("thin", thin), ("locate", True)), ((70, 1, 79), (85, 85)))
+
+
 @every_detector
 def test_the_chunking_check_notices_a_short_halo(name, monkeypatch):
     whole_result(name, ())
@@ -67,13 +75,15 @@ def test_the_chunking_check_notices_a_short_halo(name, monkeypatch):
         assert_same_when_chunked(name, (), (75, 85))
 
 
-@every_case
+@pytest.mark.parametrize(
+    ("name", "options"), CASES + [("roa", (("thin", thin),)) for thin in ("nms", *LATE_THINNINGS)], ids=str
+)
 def test_no_edge_along_no_data_or_the_frame(name, options):
     image = np.random.default_rng(1).gamma(4, 25, (260, 260)).astype(np.float32)
     y, x = np.indices(image.shape)
     missing = (x + 0.5 * y < 90) | (np.hypot(y - 130, x - 170) < 35)
     image[missing] = np.nan
-    found = detect(scene_of(image, 130), name, thin="none", **dict(options)).compute()
+    found = detect(scene_of(image, 130), name, **{"thin": "none"} | dict(options)).compute()
     np.testing.assert_array_equal(found["edges"] == 255, missing)
     np.testing.assert_array_equal(np.isnan(found["strength"]), missing)
     border = ndimage.binary_dilation(missing, iterations=3, border_value=1) & ~missing
@@ -103,7 +113,7 @@ def test_a_scene_smaller_than_the_halo(name, shape):
 @every_detector
 def test_stored_parameters_repeat_a_run_without_a_pass(name):
     first = whole_result(name, ())
-    bands = Bands.of(scene_of(patchwork(SHAPE), 100))
+    bands = Bands.of(with_phase(scene_of(patchwork(SHAPE), 100)))
     with dask.config.set(scheduler=lambda *_, **__: pytest.fail("building the graph computed something")):
         detector = DETECTORS[name](**first.attrs["parameters"]).fitted(bands)
         Detector.marked(detector, bands)

@@ -1,7 +1,7 @@
 """What every detector shares: its outputs, thinning, and running over chunks."""
 
 from abc import abstractmethod
-from typing import Any, ClassVar, Literal, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import dask.array as da
 import numpy as np
@@ -9,8 +9,9 @@ from numpy.typing import DTypeLike
 from pydantic import Field
 
 from saredge.edges.bands import Bands
+from saredge.edges.thinning import Thinning, by_closing, by_watershed
 from saredge.parameters import Method
-from saredge.tiling.overlap import Place, map_plane, map_planes
+from saredge.tiling.overlap import Place, map_local, map_planes
 from saredge_ops import location
 from saredge_ops.thinning import suppress_non_maxima
 from saredge_ops.tiles import in_tiles
@@ -36,8 +37,10 @@ class Detector(Method):
     }
     reads_all_bands: ClassVar[bool] = False
     """Whether the kernel takes every band. Otherwise it takes their geometric mean."""
+    reads_phase: ClassVar[bool] = False
+    """Whether the scene must have complex pixels."""
 
-    thin: Literal["none", "nms"] = Field("nms", description="How marked pixels are thinned to lines.")
+    thin: Thinning = "nms"
     locate: bool = Field(False, description="Add `offset`, each edge's position to a fraction of a pixel.")
 
     @property
@@ -69,6 +72,10 @@ class Detector(Method):
     def apply(self, bands: Bands) -> dict[str, da.Array]:
         """The lazy outputs of a fitted detector, by name."""
         outputs = self.marked(bands)
+        if self.thin == "closing":
+            outputs["edges"] = by_closing(outputs["edges"], outputs["direction"])
+        elif self.thin == "watershed":
+            outputs["edges"] = by_watershed(outputs["edges"], outputs["strength"], outputs["direction"])
         if self.locate:
             outputs["offset"] = self.offsets(bands, outputs)
         return outputs
@@ -76,7 +83,7 @@ class Detector(Method):
     def offsets(self, bands: Bands, outputs: dict[str, da.Array]) -> da.Array:
         """The lazy `offset` of the thinned edges in `outputs`."""
         planes = [bands.merged(), outputs["edges"], outputs["direction"]]
-        return map_plane(_locate, planes, location.RADIUS, np.float32)
+        return map_local(location.edge_offsets, planes, location.RADIUS, np.float32)
 
     def marked(self, bands: Bands) -> dict[str, da.Array]:
         """The kernel's lazy `outputs`. Of the thinnings, only `nms` has been applied."""
@@ -92,7 +99,3 @@ class Detector(Method):
         if self.thin == "nms":
             suppress_non_maxima(edges, strength, direction)
         return strength, edges, direction, *others
-
-
-def _locate(place: Place, *planes: np.ndarray) -> np.ndarray:
-    return location.edge_offsets(*map(np.ascontiguousarray, planes))[place.core]

@@ -10,6 +10,7 @@ from saredge.edges import hmm_fit
 from saredge.edges.bands import Bands
 from saredge.edges.detector import Detector
 from saredge.edges.hmm_model import MOST_LEVELS, WIDEST_RADIUS, Model, Subband, read_model
+from saredge.edges.thinning import Thinning
 from saredge_ops import hmm_image as ops
 from saredge_ops.hmm import Chain
 from saredge_ops.swt import support
@@ -32,7 +33,7 @@ class Hmm(Detector):
 
     name = "hmm"
 
-    thin: Literal["none", "nms"] = Field("none", description="How marked pixels are thinned to lines.")
+    thin: Thinning = "none"
     levels: int = Field(3, ge=1, le=MOST_LEVELS, description="Wavelet levels, the length of a chain.")
     radius: int = Field(2, ge=0, le=WIDEST_RADIUS, description="Radius of the Wiener filter; 0 for none.")
     vote: Literal["majority", "and"] = Field(

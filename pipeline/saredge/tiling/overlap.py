@@ -12,7 +12,7 @@ import numpy as np
 from dask.array.overlap import ensure_minimum_chunksize
 from numpy.typing import DTypeLike
 
-from saredge_ops.tiles import Box, grown, relative
+from saredge_ops.tiles import Box, grown, in_tiles, relative
 
 
 @dataclass(frozen=True)
@@ -73,9 +73,20 @@ def map_plane(function: ChunkFunction, planes: Sequence[da.Array], halo: int, dt
     return map_planes(partial(_single, function), planes, halo, [dtype])[0]
 
 
+def map_local(
+    operation: Callable[..., np.ndarray], planes: Sequence[da.Array], halo: int, dtype: DTypeLike
+) -> da.Array:
+    """`operation(*planes)` in cache-sized tiles, for an operation that looks no further than `halo`."""
+    return map_planes(partial(_local, operation, halo), planes, halo, [dtype])[0]
+
+
 def chunks_for_halo(chunks: Sequence[tuple[int, ...]], halo: int) -> tuple[tuple[int, ...], ...]:
     """Merge chunks smaller than the halo, because Dask takes a halo from direct neighbours only."""
     return tuple(ensure_minimum_chunksize(min(max(halo, 1), sum(sizes)), sizes) for sizes in chunks)
+
+
+def _local(operation: Callable[..., np.ndarray], halo: int, place: Place, *planes: np.ndarray) -> Any:
+    return in_tiles(partial(_single, operation), planes, halo, place.core)
 
 
 def _single(function: ChunkFunction, *arguments: Any) -> tuple[np.ndarray]:

@@ -40,20 +40,40 @@ def judge_regions(
     touch at a corner. The inputs are computed once now, and again whenever the result is.
     """
     planes = [mask, *(plane.rechunk(mask.chunks) for plane in values)]
-    joined = np.empty(mask.npartitions, object)
-    if mask.npartitions > 1:
-        rims = gather_chunks(partial(_rim, diagonal), planes, stage=stage)
-        for index, totals in enumerate(_join(rims, mask.numblocks, diagonal)):
-            joined[index] = totals
-    by_chunk = da.from_array(joined.reshape(mask.numblocks), chunks=1, name=False)
     return da.map_blocks(
         partial(_judge, rule, diagonal),
-        by_chunk,
+        _joined(planes, diagonal, stage),
         *planes,
         chunks=mask.chunks,
         token="judge-regions",
         meta=np.empty((0, 0), np.uint8),
     )
+
+
+def number_regions(mask: da.Array, least_area: int, *, stage: str) -> da.Array:
+    """A lazy int64 array: a number of its own on each region of at least `least_area` pixels, 0 elsewhere.
+
+    The numbers depend on the chunking; which pixels share one does not.
+    """
+    return da.map_blocks(
+        partial(_number, least_area, mask.numblocks[1]),
+        _joined([mask], False, stage),
+        mask,
+        chunks=mask.chunks,
+        token="number-regions",
+        meta=np.empty((0, 0), np.int64),
+    )
+
+
+def _joined(planes: Sequence[da.Array], diagonal: bool, stage: str) -> da.Array:
+    """A block for each chunk, holding what `_join` says of it, or None if there is no seam."""
+    mask = planes[0]
+    joined = np.empty(mask.npartitions, object)
+    if mask.npartitions > 1:
+        rims = gather_chunks(partial(_rim, diagonal), planes, stage=stage)
+        for index, whole in enumerate(_join(rims, mask.numblocks, diagonal)):
+            joined[index] = whole
+    return da.from_array(joined.reshape(mask.numblocks), chunks=1, name=False)
 
 
 def _label(diagonal: bool, mask: np.ndarray, values: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
@@ -84,7 +104,7 @@ def _rim(diagonal: bool, _place: Place, mask: np.ndarray, *values: np.ndarray) -
 
 
 def _join(rims: list[_Rim], blocks: tuple[int, int], diagonal: bool) -> list[np.ndarray]:
-    """For each chunk, the totals of the whole regions that its border regions belong to."""
+    """For each chunk, the whole regions that its border regions belong to: their totals, then their index."""
     first = np.cumsum([0, *(len(rim.totals) for rim in rims)])
     grid = np.arange(len(rims)).reshape(blocks)
 
@@ -106,7 +126,7 @@ def _join(rims: list[_Rim], blocks: tuple[int, int], diagonal: bool) -> list[np.
     parts = np.concatenate([rim.totals for rim in rims])
     totals = np.zeros((count, parts.shape[1]))
     np.add.at(totals, region, parts)
-    return np.split(totals[region], first[1:-1])
+    return np.split(np.column_stack([totals[region], region]), first[1:-1])
 
 
 def _judge(
@@ -114,8 +134,21 @@ def _judge(
 ) -> np.ndarray:
     labels, totals = _label(diagonal, mask, values)
     if joined[0, 0] is not None:
-        totals[_borders(labels)[1]] = joined[0, 0]
+        totals[_borders(labels)[1]] = joined[0, 0][:, :-1]
     verdicts = np.zeros(len(totals), np.uint8)
     present = totals[:, 0] > 0
     verdicts[present] = rule(*totals[present].T)
     return verdicts[labels]
+
+
+def _number(
+    least_area: int, across: int, joined: np.ndarray, mask: np.ndarray, block_id: tuple[int, int] = (0, 0)
+) -> np.ndarray:
+    labels, totals = _label(False, mask, ())
+    areas = totals[:, 0]
+    numbers = np.arange(len(areas), dtype=np.int64) + ((block_id[0] * across + block_id[1]) << 32)
+    if joined[0, 0] is not None:
+        touching = _borders(labels)[1]
+        areas[touching], numbers[touching] = joined[0, 0][:, 0], -1 - joined[0, 0][:, -1]
+    numbers[areas < least_area] = 0
+    return numbers[labels]

@@ -10,11 +10,31 @@ from saredge.edges.damrf import Damrf
 from saredge.edges.detector import Detector
 from saredge.edges.hmm import Hmm
 from saredge.edges.ratio import Roa, Roewa
+from saredge.edges.survey import Difference, Glr, GlrMultires, Hotelling, Paillou, Ttest, Variation, Wilcoxon
 from saredge.edges.wavelet import Wavelet
+from saredge.edges.whitened import GlrComplex
 from saredge.parameters import configure
 from saredge.scenes import Grid, as_scene
 
-_REGISTERED: tuple[type[Detector], ...] = (Roa, Wavelet, Hmm, Roewa, Damrf, Hthw, LeeSobel, Canny)
+_REGISTERED: tuple[type[Detector], ...] = (
+    Roa,
+    Wavelet,
+    Hmm,
+    Roewa,
+    Damrf,
+    Hthw,
+    LeeSobel,
+    Canny,
+    Glr,
+    GlrMultires,
+    GlrComplex,
+    Paillou,
+    Variation,
+    Difference,
+    Ttest,
+    Wilcoxon,
+    Hotelling,
+)
 DETECTORS = {detector.name: detector for detector in _REGISTERED}
 DEFAULT_METHOD = "roa"
 

@@ -1,17 +1,20 @@
 """Speckle: its description, its estimation from a scene, and its simulation."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 from scipy import ndimage, optimize, special
 
+from saredge_ops.variogram import log_correlation_series, looks_of, reach, separate, variograms
+
 MAX_LOOKS = 1000.0
-_MAX_LAG = 8
-_FLAT_RISE = 0.04  # a variogram that rises by less in one lag has reached its sill
 _NEGLIGIBLE = 0.02
+_LEAST_PIXELS_FOR_TAIL = 16 * 32**2
+_DEEPEST_DISCOUNT = 0.75
 _MAX_FIELDS = 6
+_MAX_SHIFTED_FIELDS = 32
 _SEED_TILE = 128
 
 
@@ -71,49 +74,64 @@ def estimate_speckle(tiles: Sequence[np.ndarray]) -> Speckle:
     logs = np.log(whole_blocks(tiles))
     if not len(logs):
         return Speckle(1.0)
-    variograms = np.stack([_variogram(logs), _variogram(logs.swapaxes(1, 2))], axis=1)
-    spread = variograms[:, :, variograms.shape[2] // 2 :].mean(axis=(1, 2))
+    each = variograms(logs)
+    spread = each[:, :, each.shape[2] // 3 :].mean(axis=(1, 2))
     noisy = spread > special.polygamma(1, MAX_LOOKS)
     # A few flat blocks are fill or saturation; a majority means a scene without speckle.
     if noisy.mean() < 0.5:
         return Speckle(MAX_LOOKS)
-    calm = variograms[noisy][_low_cluster(spread[noisy], 8 / logs.shape[1])].mean(axis=0)
-    reaches = [_reach(variogram) for variogram in calm]
-    sill = np.mean([v[min(reach + 1, len(v) - 1)] for v, reach in zip(calm, reaches, strict=True)])
-    candidates = np.geomspace(MAX_LOOKS, 0.05, 4000)
-    looks = float(np.interp(sill, special.polygamma(1, candidates), candidates))
+    logs, each, spread, tolerance = logs[noisy], each[noisy], spread[noisy], 8 / logs.shape[1]
+    calm = _low_cluster(spread, tolerance)
+    variogram = each[calm].mean(axis=0)
+    parts = separate(variogram)
+    if parts is None:
+        # A block of filtered data holds fewer independent pixels, so blocks of one cluster differ more.
+        rough = _speckle_with(variogram)
+        independent = rough.window_looks(*logs.shape[1:]) / rough.looks
+        calm = _low_cluster(spread, max(tolerance, 3.5 / independent**0.5))
+        variogram = each[calm].mean(axis=0)
+    elif parts.textured:
+        return _speckle_with(parts.speckle)
+    found = _speckle_with(variogram)
+    return replace(found, looks=round(found.looks * _bright_tail_discount(logs[calm]), 3))
+
+
+def _bright_tail_discount(logs: np.ndarray) -> float:
+    """Looks by the variance of intensity over looks by that of its logarithm, in untextured blocks.
+
+    It is 1 under the Gamma law. Unequal looks and filters leave a brighter tail, which logarithms understate.
+    """
+    if logs.size < _LEAST_PIXELS_FOR_TAIL:
+        return 1.0
+    relative = np.exp(logs - logs.mean(axis=(1, 2), keepdims=True), dtype=float)
+    by_intensity = relative.mean(axis=(1, 2)) ** 2 / relative.var(axis=(1, 2))
+    ratios = by_intensity / looks_of(logs.var(axis=(1, 2)))
+    return float(np.clip(np.median(ratios), _DEEPEST_DISCOUNT, 1))
+
+
+def _speckle_with(variogram: np.ndarray) -> Speckle:
+    reaches = [reach(axis) for axis in variogram]
+    sill = np.concatenate([axis[n : n + 4] for axis, n in zip(variogram, reaches, strict=True)]).mean()
+    looks = min(float(looks_of(sill)), MAX_LOOKS)
     along_y, along_x = (
-        _intensity_correlation(1 - v[: reach + 1] / sill, looks)
-        for v, reach in zip(calm, reaches, strict=True)
+        _intensity_correlation(1 - axis[: n + 1] / sill, looks)
+        for axis, n in zip(variogram, reaches, strict=True)
     )
     return Speckle(round(looks, 3), along_y, along_x)
-
-
-def _variogram(blocks: np.ndarray) -> np.ndarray:
-    lags = range(1, min(_MAX_LAG, blocks.shape[1] // 2) + 1)
-    return np.stack([((blocks[:, k:] - blocks[:, :-k]) ** 2).mean(axis=(1, 2)) / 2 for k in lags], axis=1)
 
 
 def _low_cluster(spread: np.ndarray, tolerance: float) -> np.ndarray:
     """Blocks near the lowest mode. The window is two-sided, so that pure speckle is not biased low."""
     level = np.log(spread)
     centre = np.quantile(level, 0.1, method="nearest")
-    for _ in range(3):
+    for _ in range(4):
         kept = np.abs(level - centre) <= tolerance
         centre = np.median(level[kept])
     return kept
 
 
-def _reach(variogram: np.ndarray) -> int:
-    """The number of lags that are correlated."""
-    flat = np.flatnonzero(np.diff(variogram) <= _FLAT_RISE * variogram[1:])
-    return int(flat[0]) if len(flat) else len(variogram) - 1
-
-
 def _intensity_correlation(of_logs: np.ndarray, looks: float) -> tuple[float, ...]:
-    # Under the bivariate Gamma law the logarithms have covariance sum_n rho^n B(n, L) / n.
-    orders = np.arange(1, 200)
-    values = _invert_series(special.beta(orders, looks) / orders / special.polygamma(1, looks), of_logs)
+    values = _invert_series(log_correlation_series(looks), of_logs)
     significant = np.logical_and.accumulate(values >= _NEGLIGIBLE)
     return tuple(round(float(value), 3) for value in values[significant])
 
@@ -137,6 +155,28 @@ def simulate_speckle(
     power = np.zeros(shape, np.float32)
     for index in range(count):
         power += filtered_noise(shape, origin, (seed, index + 1), *taps) ** 2
+    return _to_gamma(power, count, looks)
+
+
+def speckle_sample(side: int, speckle: Speckle, seed: int) -> np.ndarray:
+    """A square of speckle with truer tails than `simulate_speckle`, and quicker, but with no windows.
+
+    Every look gets its two Gaussian fields. They are far-shifted copies of one pair, and so independent
+    within any neighbourhood.
+    """
+    shape, looks = (side, side), speckle.looks
+    if not (speckle.correlation_y or speckle.correlation_x):
+        return simulate_speckle(shape, speckle, seed)
+    count = int(np.clip(round(2 * looks), 1, _MAX_SHIFTED_FIELDS))
+    taps = [_taps(each, count, looks) for each in (speckle.correlation_y, speckle.correlation_x)]
+    pair = [filtered_noise(shape, (0, 0), (seed, index), *taps) ** 2 for index in (1, 2)]
+    # Copies do not average out the error in a field's mean.
+    pair = [field / field.mean() for field in pair]
+    power = np.zeros(shape, np.float32)
+    for index in range(count):
+        # Quadratic steps across, so that no two pairs of copies lie the same way apart.
+        shift = side * index // count, int(side * (0.618034 * index**2 % 1))
+        power += np.roll(pair[index % 2], shift, axis=(0, 1))
     return _to_gamma(power, count, looks)
 
 
@@ -180,9 +220,9 @@ def _taps(correlation: tuple[float, ...], count: int, looks: float) -> np.ndarra
     nodes, weights = special.roots_genlaguerre(60, alpha)
     basis = special.eval_genlaguerre(orders, alpha, nodes) / np.sqrt(special.binom(orders + alpha, orders))
     shares = (basis @ (weights * _gamma_quantile(2 * nodes, count, looks))) ** 2
-    reach = len(correlation) + 1
-    wanted = np.zeros(2 * reach)
-    wanted[: reach - 1] = _invert_series(shares / shares.sum(), np.array(correlation))
+    half = len(correlation) + 1
+    wanted = np.zeros(2 * half)
+    wanted[: half - 1] = _invert_series(shares / shares.sum(), np.array(correlation))
 
     def mirrored(wing: np.ndarray) -> np.ndarray:
         taps = np.r_[wing[::-1], 1, wing]
@@ -192,7 +232,7 @@ def _taps(correlation: tuple[float, ...], count: int, looks: float) -> np.ndarra
         taps = mirrored(wing)
         return np.correlate(taps, taps, "full")[len(taps) :] ** 2 - wanted
 
-    return mirrored(optimize.least_squares(misfit, np.maximum(wanted[:reach], 1e-3)).x)
+    return mirrored(optimize.least_squares(misfit, np.maximum(wanted[:half], 1e-3)).x)
 
 
 def _gamma_quantile(chi_square: np.ndarray, count: int, looks: float) -> np.ndarray:

@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 from scipy import ndimage, stats
 
-from saredge_ops.speckle import MAX_LOOKS, Speckle, estimate_speckle, simulate_speckle
+from saredge_ops.simulate import SimulatedCoast
+from saredge_ops.speckle import MAX_LOOKS, Speckle, estimate_speckle, simulate_speckle, speckle_sample
+from tests.plain_speckle import mapped, weighted
 
 KINDS = [
     Speckle(1),
@@ -22,9 +24,12 @@ def lagged(field):
     return [np.corrcoef(field[lag:].ravel(), field[:-lag].ravel())[0, 1] for lag in range(1, 9)]
 
 
+@pytest.mark.parametrize("endless", [True, False])
 @pytest.mark.parametrize("speckle", KINDS)
-def test_simulation_has_the_law_and_correlation_asked_for(speckle):
-    field = simulate_speckle((640, 640), speckle, seed=1)
+def test_simulation_has_the_law_and_correlation_asked_for(speckle, endless):
+    field = (
+        simulate_speckle((640, 640), speckle, seed=1) if endless else speckle_sample(1024, speckle, seed=1)
+    )
     assert field.dtype == np.float32 and field.min() > 0
     law = stats.gamma(speckle.looks, scale=1 / speckle.looks)
     assert stats.kstest(field[::5, ::5].ravel(), law.cdf).pvalue > 0.001
@@ -52,6 +57,25 @@ def test_estimate_matches_plainly_multilooked_complex_fields_among_clutter():
     found = estimate_speckle([scene])
     assert found.looks == pytest.approx(4, rel=0.05)
     assert found.correlation_x[0] == pytest.approx(0.5, abs=0.03)
+
+
+def test_texture_is_not_taken_for_speckle():
+    found = estimate_speckle([SimulatedCoast((512, 512), texture_db=2, shift_px=225).intensity()])
+    assert found.looks == pytest.approx(4.4, rel=0.06)
+    for correlation in (found.correlation_y, found.correlation_x):
+        assert padded(correlation) == pytest.approx(padded((0.5, 0.063)), abs=0.04)
+
+
+def test_unequal_looks_count_by_the_variance_of_intensity():
+    assert estimate_speckle([weighted(512, 4.4, 0.85, 0)]).looks == pytest.approx(4.4, rel=0.025)
+
+
+@pytest.mark.parametrize("side", [3, 5, 9])
+def test_a_despeckling_filter_is_not_taken_for_texture(side):
+    image = ndimage.uniform_filter(mapped(512, 4.4, 0.85, 0), side)
+    found = estimate_speckle([image])
+    assert found.looks == pytest.approx(1 / image.var(), rel=0.1)
+    assert padded(found.correlation_y) == pytest.approx(lagged(image), abs=0.06)
 
 
 def test_estimate_is_sane_without_usable_speckle():

@@ -8,18 +8,23 @@ import numpy as np
 import xarray as xr
 
 from saredge.scenes import speckle_of
-from saredge_ops.speckle import Speckle, simulate_speckle
+from saredge_ops.speckle import Speckle, speckle_sample
 
 
 @dataclass(frozen=True)
 class Bands:
     planes: tuple[da.Array, ...]
     speckle: tuple[Speckle, ...]
+    phases: tuple[da.Array, ...] = ()
+    """Radians, if the pixels were complex."""
 
     @classmethod
     def of(cls, scene: xr.DataArray) -> "Bands":
         planes = (scene.data,) if scene.ndim == 2 else tuple(scene.data)
-        return cls(planes, tuple(speckle_of(scene, band) for band in range(len(planes))))
+        phases: tuple[da.Array, ...] = ()
+        if "phase" in scene.coords and scene["phase"].dims == scene.dims:
+            phases = (scene["phase"].data,) if scene.ndim == 2 else tuple(scene["phase"].data)
+        return cls(planes, tuple(speckle_of(scene, band) for band in range(len(planes))), phases=phases)
 
     def merged(self) -> da.Array:
         """All bands as one plane."""
@@ -44,6 +49,6 @@ def merge(*images: np.ndarray) -> np.ndarray:
     return np.exp(np.log(images).mean(axis=0))
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def _simulated(side: int, speckle: Speckle, band: int) -> np.ndarray:
-    return simulate_speckle((side, side), speckle, seed=20111 + band)
+    return speckle_sample(side, speckle, seed=20111 + band)

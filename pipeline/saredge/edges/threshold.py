@@ -14,8 +14,8 @@ from saredge_ops.thinning import mark
 from saredge_ops.tiles import in_tiles
 
 # Enough simulated pixels for some hundreds of false alarms, within what a second or so can simulate.
-_FALSE_ALARMS_WANTED = 400
-_SIMULATED_SIDES = (384, 1536)
+_FALSE_ALARMS_WANTED = 700
+_SIMULATED_SIDES = (512, 2048)
 
 
 class ThresholdDetector(Detector):

@@ -31,7 +31,7 @@ DESPECKLED = {
 }
 WATER = {
     "Zeebrugge VH": ("coast/zeebrugge/*-vh-*", np.s_[10:300, 10:560]),
-    "Sentinel-1 SLC": ("formats/slc/*.tiff", np.s_[310:430, 850:1390]),
+    "Sentinel-1 SLC": ("formats/slc/*.tiff", np.s_[320:430, 950:1390]),
 }
 
 

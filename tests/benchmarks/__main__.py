@@ -9,7 +9,12 @@ from importlib import import_module
 from pathlib import Path
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
-PAGES = {"location": "thinning.md", "false_alarms": "false-alarms.md", "papers": "papers.md"}
+PAGES = {
+    "detectors": "choosing.md",
+    "location": "thinning.md",
+    "false_alarms": "false-alarms.md",
+    "papers": "papers.md",
+}
 
 
 def run(name, figures, quick):

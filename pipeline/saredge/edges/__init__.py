@@ -4,6 +4,7 @@ from typing import Any
 
 import xarray as xr
 
+from saredge.edges.auto import Auto
 from saredge.edges.bands import Bands
 from saredge.edges.comparators import Canny, Hthw, LeeSobel
 from saredge.edges.damrf import Damrf
@@ -17,6 +18,7 @@ from saredge.parameters import configure
 from saredge.scenes import Grid, as_scene
 
 _REGISTERED: tuple[type[Detector], ...] = (
+    Auto,
     Roa,
     Wavelet,
     Hmm,
@@ -36,10 +38,9 @@ _REGISTERED: tuple[type[Detector], ...] = (
     Hotelling,
 )
 DETECTORS = {detector.name: detector for detector in _REGISTERED}
-DEFAULT_METHOD = "roa"
 
 
-def detect_edges(scene: Any, method: str = DEFAULT_METHOD, **parameters: Any) -> xr.Dataset:
+def detect_edges(scene: Any, method: str = "auto", **parameters: Any) -> xr.Dataset:
     """Find the edges of a scene, a DataArray or a file.
 
     Returns a lazy Dataset on the scene's grid with `strength`, `edges` and `direction`. Its attribute

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from saredge.edges import DEFAULT_METHOD, DETECTORS, detect_edges
+from saredge.edges import DETECTORS, detect_edges
 from saredge.errors import InputError
 from saredge.outputs.cog import write_cog
 from saredge.outputs.publish import publishing
@@ -28,7 +28,6 @@ def run_edges(
     zarr_format: ZarrFormat,
 ) -> dict[str, Any]:
     """Write a Zarr store or a COG, by the suffix of `output`, and return its record."""
-    method = DEFAULT_METHOD if method == "auto" else method
     configure(DETECTORS, method, parameters)
     path = output_path(output)
     suffix = Path(output).suffix.lower()

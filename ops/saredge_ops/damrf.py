@@ -11,6 +11,7 @@ import numpy as np
 from saredge_ops.jit import inline, kernel
 from saredge_ops.mrf import Descent, map_estimate
 from saredge_ops.response import degrees
+from saredge_ops.separable import box_sum
 
 _AXES = ((0, 1), (1, 0), (1, 1), (1, -1))
 _VECTOR = 16  # Rows of a whole number of vectors leave no slow scalar remainder.
@@ -39,6 +40,9 @@ def damrf(intensity: np.ndarray, length: int, offset: int, descent: Descent) -> 
         field = map_estimate(means, counts, length, descent)
         behind, ahead = ((margin + k * down, margin + k * right) for k in (-margin, offset + 1))
         _compare(contrast, field, counts, behind, ahead, length)
+    # Beside no-data an estimate has fewer neighbours to lean on, and is noisier even if its ray is whole.
+    radius = margin + min(descent.steps, 2)
+    contrasts *= np.sqrt(box_sum((intensity == intensity).astype(np.float32), radius)) / (2 * radius + 1)
     return Strengths(*_fuse(contrasts, intensity))
 
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import ndimage, optimize, special
 
-from saredge_ops.variogram import log_correlation_series, looks_of, reach, separate, variograms
+from saredge_ops.variogram import log_correlation_series, looks_of, reach, separate, still_rising, variograms
 
 MAX_LOOKS = 1000.0
 _NEGLIGIBLE = 0.02
@@ -16,6 +16,8 @@ _DEEPEST_DISCOUNT = 0.75
 _MAX_FIELDS = 6
 _MAX_SHIFTED_FIELDS = 32
 _SEED_TILE = 128
+_SENSOR_LOOKS_PER_PIXEL = 0.7  # in a wide window of Sentinel-1 GRD
+_WIDE = 64
 
 
 @dataclass(frozen=True)
@@ -90,10 +92,21 @@ def estimate_speckle(tiles: Sequence[np.ndarray]) -> Speckle:
         independent = rough.window_looks(*logs.shape[1:]) / rough.looks
         calm = _low_cluster(spread, max(tolerance, 3.5 / independent**0.5))
         variogram = each[calm].mean(axis=0)
+        if still_rising(variogram):
+            return _no_noisier_than_a_sensor(_speckle_with(variogram))
     elif parts.textured:
         return _speckle_with(parts.speckle)
     found = _speckle_with(variogram)
     return replace(found, looks=round(found.looks * _bright_tail_discount(logs[calm]), 3))
+
+
+def _no_noisier_than_a_sensor(found: Speckle) -> Speckle:
+    """For filtered data with no calm area, where the ground passes for noise.
+
+    A filter cannot make the mean of a wide window noisier than the sensor left it.
+    """
+    least = found.looks * _SENSOR_LOOKS_PER_PIXEL * _WIDE**2 / found.window_looks(_WIDE, _WIDE)
+    return replace(found, looks=round(min(max(found.looks, least), MAX_LOOKS), 3))
 
 
 def _bright_tail_discount(logs: np.ndarray) -> float:

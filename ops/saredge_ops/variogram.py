@@ -73,3 +73,8 @@ def reach(variogram: np.ndarray) -> int:
     """The number of lags along one axis that are correlated."""
     flat = np.flatnonzero(np.diff(variogram) <= _FLAT_RISE * variogram[1:])
     return int(flat[0]) if len(flat) else len(variogram) - 1
+
+
+def still_rising(variogram: np.ndarray) -> bool:
+    """Whether an (axis, lag) variogram goes on rising past the width of any usual speckle filter."""
+    return bool(variogram[:, -1].sum() > 1.15 * variogram[:, _FITTED_LAGS - 1].sum())

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import ndimage
 from scipy.integrate import cumulative_trapezoid
 
 from saredge_ops.damrf import damrf
@@ -43,6 +44,7 @@ def ray_estimate(image, down, right, length, descent):
 
 def reference(image, length, offset, descent):
     pad = 2 * length + 2
+    share = ndimage.uniform_filter(1.0 * ~np.isnan(image), 2 * (length + offset) + 5, mode="constant").clip(0)
     padded, ratios = np.pad(image.astype(float), pad, constant_values=np.nan), []
     for down, right in ((0, 1), (1, 0), (1, 1), (1, -1)):
         (f1, n1), (f2, n2) = (
@@ -50,7 +52,7 @@ def reference(image, length, offset, descent):
             for dy, dx in ((down, right), (-down, -right))
         )
         excess = (np.maximum(f1 / f2, f2 / f1) - 1) * np.sqrt(np.minimum(n1, n2) / length)
-        ratios.append(1 / (1 + np.nan_to_num(excess[pad:-pad, pad:-pad])))
+        ratios.append(1 - (1 - 1 / (1 + np.nan_to_num(excess[pad:-pad, pad:-pad]))) * np.sqrt(share))
     return [
         np.where(np.isnan(image), np.nan, 1 - np.hypot(*two) / 2**0.5) for two in (ratios[:2], ratios[2:])
     ]

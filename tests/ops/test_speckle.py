@@ -83,3 +83,10 @@ def test_estimate_is_sane_without_usable_speckle():
     assert estimate_speckle([step]) == Speckle(MAX_LOOKS)
     assert estimate_speckle([np.ones((1, 3)), np.full((40, 40), np.nan)]) == Speckle(1)
     assert 2 < estimate_speckle([simulate_speckle((12, 12), Speckle(4), 0)]).looks < 8
+
+
+def test_small_despeckled_fields_are_not_taken_for_speckle():
+    rng = np.random.default_rng(0)
+    ground = np.kron(10 ** rng.normal(0, 0.25, (24, 24)), np.ones((14, 14)))
+    filtered = ndimage.uniform_filter(ground * rng.gamma(4, 1 / 4, ground.shape), 5)
+    assert 40 < estimate_speckle([filtered]).looks < 250  # 100 in truth

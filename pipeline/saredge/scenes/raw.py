@@ -26,6 +26,8 @@ class RawBand:
     time: str | None = None
     phase: Any = None
     """Radians, for an array that was opened from complex pixels before."""
+    decisions: tuple[tuple[str, object, str], ...] = ()
+    """What the reader decided, as (what, value, reason)."""
 
     def cropped(self, rows: slice, cols: slice) -> "RawBand":
         shape = (rows.stop - rows.start, cols.stop - cols.start)

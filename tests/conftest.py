@@ -28,3 +28,22 @@ def cluster_address(tmp_path_factory):
         local_directory=str(tmp_path_factory.mktemp("workers")),
     ) as cluster:
         yield cluster.scheduler_address
+
+
+@pytest.fixture(scope="session")
+def s3_endpoint():
+    """A local S3 server with an empty bucket named `bucket`, and the AWS variables that point at it."""
+    import boto3
+    from moto.server import ThreadedMotoServer
+
+    server = ThreadedMotoServer("127.0.0.1", port=0, verbose=False)
+    server.start()
+    endpoint = f"http://127.0.0.1:{server.get_host_and_port()[1]}"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("AWS_ENDPOINT_URL", endpoint)
+        patch.setenv("AWS_DEFAULT_REGION", "us-east-1")
+        for name in ("AWS_PROFILE", "AWS_S3_ENDPOINT", "AWS_ENDPOINT_URL_S3"):
+            patch.delenv(name, raising=False)
+        boto3.client("s3", endpoint_url=endpoint).create_bucket(Bucket="bucket")
+        yield endpoint
+    server.stop()

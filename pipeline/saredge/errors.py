@@ -1,5 +1,19 @@
-"""The one error that users can mend themselves."""
+"""The one error that users can mend themselves, and text that is safe to show them."""
+
+import re
+
+_USER_INFO = re.compile(r"(?<=://)[^/\s?#]*@")
+# The query stays open to its end, but leaves the punctuation of the sentence around the URL.
+_QUERY = re.compile(r"""(://[^\s?"<>]*|/vsi\w+)\?(?:[^\s"<>]*[^\s"'<>:,.;)\]])?""")
+
+
+def redacted(text: object) -> str:
+    """The text with the `user:password@` and the query string taken out of every URL in it."""
+    return _QUERY.sub(r"\1", _USER_INFO.sub("", str(text)))
 
 
 class InputError(ValueError):
     """Bad input or usage. The message names the file or parameter, the cause and the remedy."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(redacted(message))

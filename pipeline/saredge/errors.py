@@ -17,3 +17,7 @@ class InputError(ValueError):
 
     def __init__(self, message: str) -> None:
         super().__init__(redacted(message))
+
+
+def missing_extra(purpose: str, extra: str) -> InputError:
+    return InputError(f'{purpose} needs the {extra} extra. In the saredge checkout: pip install ".[{extra}]"')

@@ -6,6 +6,7 @@ from distributed import Client
 
 import saredge
 from saredge.outputs.cog import write_cog
+from saredge.outputs.destination import Draft
 from saredge.outputs.zarr_store import write_zarr
 from saredge.tiling.compute import watching
 from saredge_ops.metrics import pratt
@@ -92,7 +93,7 @@ def test_a_stored_model_applies_to_another_scene(name, tmp_path):
     elif name.endswith(".zarr"):
         write_zarr(first, path, first.attrs, zarr_format=2 if name == "two.zarr" else 3, stage="")
     elif name.endswith(".tif"):
-        write_cog(first, path, first.attrs, stage="")
+        write_cog(first, Draft(tmp_path, str(tmp_path)), name, first.attrs, stage="")
     # The same pixels in a wider scene, to which a fit of its own would give another model.
     wider = np.hstack([IMAGE, patchwork((150, 90), seed=1) ** 3])
     second = detect(wider, model=model_of(first) if name == "dict" else str(path))

@@ -9,6 +9,7 @@ import xarray as xr
 from affine import Affine
 
 from saredge.outputs.cog import write_cog
+from saredge.outputs.destination import Draft
 from saredge.outputs.provenance import is_our_store, provenance
 from saredge.outputs.zarr_store import write_zarr
 from saredge.scenes.grid import Grid
@@ -87,7 +88,7 @@ def test_an_unfinished_store_carries_no_record(tmp_path):
 
 def test_cog_holds_both_variables_across_pieces(tmp_path):
     written, path = edge_map(Grid((100, 2100), UTM.transform, UTM.crs)), tmp_path / "e.tif"
-    write_cog(written, path, RECORD, stage="Writing")
+    write_cog(written, Draft(tmp_path, str(tmp_path)), path.name, RECORD, stage="Writing")
     assert list(tmp_path.iterdir()) == [path]
     with rasterio.open(path) as file:
         assert file.descriptions == ("strength", "edges")

@@ -1,4 +1,3 @@
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -39,6 +38,6 @@ def coastline(
             overwrite=overwrite,
             zarr_format=3 if zarr_format == 3 else 2,
         )
-    files = [Path(result["output"], name) for name in PRODUCTS]
+    files = [f"{result['output']}/{name}" for name in PRODUCTS]
     rows = zip(("Water mask", "Coastline", "Picture", "Summary"), files, strict=True)
     show(result, [headline(result), *aligned(rows)], as_json=as_json, quiet=quiet)

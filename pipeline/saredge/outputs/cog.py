@@ -1,7 +1,7 @@
 """Lazy rasters as one Cloud Optimized GeoTIFF."""
 
 from collections.abc import Mapping
-from pathlib import Path
+from contextlib import suppress
 from shutil import rmtree
 from typing import Any
 
@@ -9,19 +9,20 @@ import numpy as np
 import rasterio.shutil
 import xarray as xr
 
+from saredge.outputs.destination import Draft
 from saredge.outputs.geotiff import TILE, write_geotiff, writing_session
 from saredge.outputs.zarr_store import write_zarr
 from saredge.scenes.grid import Grid
 from saredge.tiling.compute import report
 
 
-def write_cog(dataset: xr.Dataset, path: Path, record: Mapping[str, Any], *, stage: str) -> None:
+def write_cog(dataset: xr.Dataset, draft: Draft, name: str, record: Mapping[str, Any], *, stage: str) -> None:
     """One float32 band for each (y, x) variable, NaN where there is no data: a TIFF has a single type.
 
     A TIFF also takes a single writer, so the workers fill a Zarr store beside it, which is then copied.
     """
     names = [str(name) for name, variable in dataset.data_vars.items() if variable.dims == ("y", "x")]
-    store, tiled = path.with_name("chunks.zarr"), path.with_name("tiles.tmp")
+    store, tiled = draft.store("chunks.zarr"), draft.files / "tiles.tmp"
     write_zarr(dataset[names], store, record, stage=stage)
     stored = xr.open_zarr(store, chunks=None)
 
@@ -29,12 +30,13 @@ def write_cog(dataset: xr.Dataset, path: Path, record: Mapping[str, Any], *, sta
         return np.stack([_as_float(stored[name][rows, columns]) for name in names])
 
     write_geotiff(read, Grid.of(dataset), tiled, record, bands=names, dtype="float32", stage="Tiling")
-    rmtree(store)
+    with suppress(FileNotFoundError):  # A store on S3 goes with the rest of the draft.
+        rmtree(store)
     report("Compressing", 0, 1)
     with writing_session():
         rasterio.shutil.copy(
             tiled,
-            path,
+            draft.files / name,
             driver="COG",
             blocksize=TILE,
             compress="deflate",

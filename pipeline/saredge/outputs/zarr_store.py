@@ -22,13 +22,18 @@ _LARGEST_CHUNK = 4096
 
 
 def write_zarr(
-    dataset: xr.Dataset, path: Path, record: Mapping[str, Any], *, zarr_format: ZarrFormat = 2, stage: str
+    dataset: xr.Dataset,
+    path: str | Path,
+    record: Mapping[str, Any],
+    *,
+    zarr_format: ZarrFormat = 2,
+    stage: str,
 ) -> None:
     """Compute all variables in one pass, each chunk being written by the task that holds it."""
     dataset = _prepare(dataset, zarr_format)
     # xarray lays out the group and the coordinates; its own write tasks are never run.
     dataset.to_zarr(path, mode="w-", zarr_format=zarr_format, compute=False, consolidated=False)
-    compute(*(_writes(dataset[name].data, path / str(name)) for name in dataset.data_vars), stage=stage)
+    compute(*(_writes(dataset[name].data, f"{path}/{name}") for name in dataset.data_vars), stage=stage)
     # Last, so that a store with this record is a finished one.
     zarr.open_group(path, mode="r+", use_consolidated=False).update_attributes(dict(record))
     with warnings.catch_warnings():
@@ -69,7 +74,7 @@ def _regular(array: da.Array) -> da.Array:
     return array.rechunk(tuple(min(max(sizes), _LARGEST_CHUNK) for sizes in array.chunks))
 
 
-def _writes(array: da.Array, path: Path) -> da.Array:
+def _writes(array: da.Array, path: str) -> da.Array:
     # Chunks of zeros are written too: without a fill value, a missing chunk has no defined content.
     with zarr.config.set({"array.write_empty_chunks": True}):
         target = zarr.open_array(path, mode="r+")
@@ -80,14 +85,14 @@ def _writes(array: da.Array, path: Path) -> da.Array:
 class _Target:
     """Keeps Dask from taking a Zarr array for data to be mapped over."""
 
-    def __init__(self, array: zarr.Array, path: Path) -> None:
+    def __init__(self, array: zarr.Array, path: str) -> None:
         self.array = array
         self.path = path
 
 
 def _write_chunk(block: np.ndarray, target: _Target, block_id: tuple[int, ...] = ()) -> np.ndarray:
     # Zarr would create the folder: on a worker's private disk, or again after a failed run was cleared.
-    if not target.path.is_dir():
+    if "://" not in target.path and not Path(target.path).is_dir():
         raise InputError(f"a worker cannot see {target.path}. Choose an -o that all workers share.")
     target.array.blocks[block_id] = block
     return np.ones((1,) * block.ndim, bool)

@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from saredge.coast import COAST_METHODS, extract_coastline
+from saredge.outputs.destination import drafting, located
 from saredge.outputs.provenance import write_json
-from saredge.outputs.publish import publishing
 from saredge.outputs.quicklook import write_quicklook
 from saredge.outputs.vectors import write_lines
 from saredge.outputs.zarr_store import ZarrFormat, write_zarr
 from saredge.parameters import configure
 from saredge.runs.cluster import Resources
-from saredge.runs.request import SceneRequest, output_path
+from saredge.runs.request import SceneRequest
 
 # The summary comes last: it is what marks the folder as finished.
 PRODUCTS = WATER, LINES, QUICKLOOK, SUMMARY = "water.zarr", "coastline.gpkg", "quicklook.png", "summary.json"
@@ -31,9 +31,9 @@ def run_coastline(
 ) -> dict[str, Any]:
     """Write the four products into the folder `output`, and return the summary."""
     configure(COAST_METHODS, method, parameters)
-    folder = output_path(output)
+    folder = located(output)
     with (
-        publishing(folder, PRODUCTS, overwrite=overwrite, inputs=request.sources) as draft,
+        drafting(folder, PRODUCTS, overwrite=overwrite, inputs=request.sources) as draft,
         resources.engaged(),
     ):
         scene = request.open()
@@ -41,12 +41,12 @@ def run_coastline(
         record = request.record(command, scene, coast.summary["method"], coast.summary["parameters"])
         summary = {**coast.summary, **record}
         water = coast.water.to_dataset(name="water")
-        write_zarr(water, draft / WATER, record, zarr_format=zarr_format, stage="Writing the water mask")
-        write_lines(coast.lines, draft / LINES, record, layer="coastline")
+        write_zarr(water, draft.store(WATER), record, zarr_format=zarr_format, stage="Writing the water mask")
+        write_lines(coast.lines, draft.files / LINES, record, layer="coastline")
         title = f"{Path(request.paths[0]).name}\n{headline(summary)}"
-        write_quicklook(coast, draft / QUICKLOOK, title=title)
-        write_json(summary, draft / SUMMARY)
-    return summary | {"output": str(folder)}
+        write_quicklook(coast, draft.files / QUICKLOOK, title=title)
+        write_json(summary, draft.files / SUMMARY)
+    return summary | {"output": folder}
 
 
 def headline(summary: Mapping[str, Any]) -> str:

@@ -8,12 +8,13 @@ import pyogrio
 import shapely
 import xarray as xr
 
+from saredge.outputs.destination import local_path
 from saredge.outputs.geotiff import read_record
 from saredge.outputs.provenance import read_json
 from saredge.outputs.publish import check_targets
 from saredge.runs.cluster import Resources
 from saredge.runs.coastline import LINES, PRODUCTS, QUICKLOOK, SUMMARY, WATER, run_coastline
-from saredge.runs.request import SceneRequest, output_path
+from saredge.runs.request import SceneRequest
 from saredge.runs.simulate import PIXEL_M, SCENE, Simulation, run_simulate
 
 _COMMAND = "demo"
@@ -23,7 +24,7 @@ _CHUNK = 512
 
 def run_demo(output: str | Path, *, overwrite: bool) -> dict[str, Any]:
     """An earlier demo in `output` is replaced without asking; anything else needs `overwrite`."""
-    folder = output_path(output)
+    folder = local_path(output)
     replace_scene = overwrite or read_record(folder / SCENE).get("command") == _COMMAND
     replace_results = overwrite or read_json(folder / SUMMARY).get("command") == _COMMAND
     check_targets(folder, PRODUCTS, overwrite=replace_results)

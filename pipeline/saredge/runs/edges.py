@@ -7,11 +7,11 @@ from typing import Any
 from saredge.edges import DETECTORS, detect_edges
 from saredge.errors import InputError
 from saredge.outputs.cog import write_cog
-from saredge.outputs.publish import publishing
+from saredge.outputs.destination import drafting, folder_and_name, located
 from saredge.outputs.zarr_store import ZarrFormat, write_zarr
 from saredge.parameters import configure
 from saredge.runs.cluster import Resources
-from saredge.runs.request import SceneRequest, output_path
+from saredge.runs.request import SceneRequest
 
 _SUFFIXES = (".zarr", ".tif", ".tiff")
 _STAGE = "Detecting edges"
@@ -29,20 +29,21 @@ def run_edges(
 ) -> dict[str, Any]:
     """Write a Zarr store or a COG, by the suffix of `output`, and return its record."""
     configure(DETECTORS, method, parameters)
-    path = output_path(output)
+    path = located(output)
+    folder, name = folder_and_name(path)
     suffix = Path(output).suffix.lower()
     if suffix not in _SUFFIXES:
         raise InputError(f"-o {output}: end the name with .zarr for a Zarr store, or .tif for a COG.")
 
     with (
-        publishing(path.parent, [path.name], overwrite=overwrite, inputs=request.sources) as draft,
+        drafting(folder, [name], overwrite=overwrite, inputs=request.sources) as draft,
         resources.engaged(),
     ):
         scene = request.open()
         edges = detect_edges(scene, method, **parameters)
         record = request.record("edges", scene, edges.attrs["method"], edges.attrs["parameters"])
         if suffix == ".zarr":
-            write_zarr(edges, draft / path.name, record, zarr_format=zarr_format, stage=_STAGE)
+            write_zarr(edges, draft.store(name), record, zarr_format=zarr_format, stage=_STAGE)
         else:
-            write_cog(edges, draft / path.name, record, stage=_STAGE)
-    return record | {"output": str(path)}
+            write_cog(edges, draft, name, record, stage=_STAGE)
+    return record | {"output": path}

@@ -8,7 +8,6 @@ from typing import Any
 
 import xarray as xr
 
-from saredge.errors import InputError
 from saredge.outputs.provenance import provenance
 from saredge.scenes import describe, open_scene
 
@@ -49,9 +48,3 @@ class SceneRequest:
             method=method,
             parameters=parameters,
         )
-
-
-def output_path(text: str | Path) -> Path:
-    if "://" in str(text) or not str(text):
-        raise InputError(f"-o {str(text)!r} is not a path. Outputs go to a local or mounted disk.")
-    return Path(text).expanduser().resolve()

@@ -9,12 +9,12 @@ import shapely
 from affine import Affine
 from pydantic import Field
 
+from saredge.outputs.destination import local_path
 from saredge.outputs.geotiff import write_geotiff
 from saredge.outputs.provenance import provenance
 from saredge.outputs.publish import publishing
 from saredge.outputs.vectors import write_lines
 from saredge.parameters import Method, configure
-from saredge.runs.request import output_path
 from saredge.scenes.grid import Grid
 from saredge_ops.simulate import SimulatedCoast
 from saredge_ops.speckle import Speckle
@@ -62,7 +62,7 @@ def run_simulate(
     simulation: Simulation, output: str | Path, *, overwrite: bool, command: str = "simulate"
 ) -> dict[str, Any]:
     """Write the scene, its true water mask and its true line into the folder `output`."""
-    folder, grid, coast = output_path(output), simulation.grid, simulation.coast()
+    folder, grid, coast = local_path(output), simulation.grid, simulation.coast()
     record = provenance(command, parameters=simulation.model_dump())
     with publishing(folder, PRODUCTS, overwrite=overwrite) as draft:
         write_geotiff(

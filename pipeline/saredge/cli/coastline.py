@@ -3,7 +3,7 @@ from typing import Annotated
 from typer import Option
 
 from saredge.cli import flags
-from saredge.cli.console import aligned, progress, show
+from saredge.cli.console import aligned, progress, show, warn_of_doubts
 
 
 def coastline(
@@ -12,6 +12,7 @@ def coastline(
     method: Annotated[str, Option(metavar="NAME", help="See: saredge methods --coastline")] = "auto",
     settings: flags.Settings = None,
     band: flags.Band = None,
+    time: flags.Time = None,
     units: flags.Units = flags.UnitName.auto,
     looks: flags.Looks = None,
     nodata: flags.NoData = None,
@@ -30,7 +31,7 @@ def coastline(
 
     with progress(quiet):
         result = run_coastline(
-            flags.scene_request(scenes, band, units, looks, nodata, bbox, chunk),
+            flags.scene_request(scenes, band, units, looks, nodata, bbox, chunk, time),
             output,
             method=method,
             parameters=flags.parse_settings(settings),
@@ -38,6 +39,7 @@ def coastline(
             overwrite=overwrite,
             zarr_format=3 if zarr_format == 3 else 2,
         )
+    warn_of_doubts(result["scene"])
     files = [f"{result['output']}/{name}" for name in PRODUCTS]
     rows = zip(("Water mask", "Coastline", "Picture", "Summary"), files, strict=True)
     show(result, [headline(result), *aligned(rows)], as_json=as_json, quiet=quiet)

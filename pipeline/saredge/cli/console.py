@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from time import monotonic
 from typing import Any
@@ -15,6 +15,17 @@ def show(result: Any, lines: Iterable[str], *, as_json: bool, quiet: bool = Fals
         print(json.dumps(result, indent=2))
     elif not quiet:
         print("\n".join(lines))
+
+
+def warn_of_doubts(scene: Mapping[str, Any]) -> None:
+    """One line for all that was uncertain in a described scene."""
+    doubts = [
+        f"{each['what']} taken as {each['value']}, which is uncertain: {each['reason']}."
+        for each in scene["decisions"]
+        if each["uncertain"]
+    ]
+    if doubts:
+        print("saredge: warning:", *doubts, file=sys.stderr)
 
 
 def aligned(rows: Iterable[tuple[str, Any]], indent: str = "") -> list[str]:

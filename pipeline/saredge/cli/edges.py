@@ -3,7 +3,7 @@ from typing import Annotated
 from typer import Option
 
 from saredge.cli import flags
-from saredge.cli.console import aligned, progress, show
+from saredge.cli.console import aligned, progress, show, warn_of_doubts
 
 
 def edges(
@@ -15,6 +15,7 @@ def edges(
         float | None, Option(help="Share of featureless speckle to mark, before thinning.")
     ] = None,
     band: flags.Band = None,
+    time: flags.Time = None,
     units: flags.Units = flags.UnitName.auto,
     looks: flags.Looks = None,
     nodata: flags.NoData = None,
@@ -34,7 +35,7 @@ def edges(
     parameters = flags.parse_settings([*(settings or ()), *([] if pfa is None else [f"pfa={pfa}"])])
     with progress(quiet):
         result = run_edges(
-            flags.scene_request(scenes, band, units, looks, nodata, bbox, chunk),
+            flags.scene_request(scenes, band, units, looks, nodata, bbox, chunk, time),
             output,
             method=method,
             parameters=parameters,
@@ -42,5 +43,6 @@ def edges(
             overwrite=overwrite,
             zarr_format=3 if zarr_format == 3 else 2,
         )
+    warn_of_doubts(result["scene"])
     rows = [("Edges", result["output"]), ("Method", result["method"])]
     show(result, aligned(rows), as_json=as_json, quiet=quiet)

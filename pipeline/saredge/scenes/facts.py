@@ -4,6 +4,7 @@ from typing import Any
 
 import xarray as xr
 
+from saredge.errors import redacted
 from saredge.scenes.grid import Grid
 from saredge.scenes.raw import RawBand
 from saredge.scenes.selection import bounds_of
@@ -15,7 +16,7 @@ def record(bands: list[RawBand], settled: list[Settled]) -> dict[str, Any]:
     speckles = [each.speckle for each in settled]
     attrs = {
         "units": "intensity",
-        "source": list(dict.fromkeys(band.source for band in bands)),
+        "source": list(dict.fromkeys(redacted(band.source) for band in bands)),
         "bands": [band.name for band in bands],
         "looks": speckles[0].looks,
         "speckle": [
@@ -23,11 +24,18 @@ def record(bands: list[RawBand], settled: list[Settled]) -> dict[str, Any]:
             for s in speckles
         ],
         "decisions": [
-            {"what": f"{what} ({band.name})" if len(bands) > 1 else what, "value": value, "reason": reason}
+            {
+                "what": f"{what} ({band.name})" if len(bands) > 1 else what,
+                "value": value,
+                "reason": reason,
+                "uncertain": what in each.uncertain,
+            }
             for band, each in zip(bands, settled, strict=True)
             for what, value, reason in each.decisions
         ],
     }
+    if bands[0].orbit:
+        attrs["orbit"] = bands[0].orbit
     return attrs | ({"time": bands[0].time} if bands[0].time else {})
 
 
@@ -55,6 +63,7 @@ def describe(scene: xr.DataArray) -> dict[str, Any]:
         "pixel_size_m": list(pixel_size) if pixel_size else None,
         "bounds": bounds_of(grid),
         "time": scene.attrs.get("time"),
+        "orbit": scene.attrs.get("orbit"),
         "speckle": scene.attrs["speckle"],
         "decisions": scene.attrs["decisions"],
     }

@@ -24,6 +24,12 @@ class RawBand:
     scale: float = 1.0
     offset: float = 0.0
     time: str | None = None
+    label: str | None = None
+    """The band's name as stored, such as Sigma0_VV."""
+    auxiliary: bool = False
+    """Known not to be backscatter, so read only on request."""
+    orbit: dict[str, Any] | None = None
+    """`direction`, "ascending" or "descending", and the `relative` orbit number or None."""
     phase: Any = None
     """Radians, for an array that was opened from complex pixels before."""
     decisions: tuple[tuple[str, object, str], ...] = ()
@@ -45,11 +51,15 @@ def polarisation_in(text: str | None) -> str | None:
     return found.pop() if len(found) == 1 else None
 
 
-def units_in(label: object) -> str | None:
-    """The units that a metadata label names."""
-    words = re.findall(r"[a-z]+", str(label or "").lower())
-    known = {"db": "db", "decibel": "db", "amplitude": "amplitude", "intensity": "intensity"}
-    return next((units for word, units in known.items() if word in words), None)
+def units_in(*labels: object) -> str | None:
+    """The units that metadata labels, such as a unit and a band's description, name between them."""
+    words = set(re.findall(r"[a-z]+0?", " ".join(map(str, labels)).lower()))
+    known = {
+        "db": {"db", "decibel", "decibels"},
+        "amplitude": {"amplitude", "magnitude"},
+        "intensity": {"intensity", "power", "sigma0", "gamma0", "beta0"},
+    }
+    return next((units for units, names in known.items() if names & words), None)
 
 
 def time_in(text: str) -> str | None:

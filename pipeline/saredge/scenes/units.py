@@ -1,57 +1,111 @@
-"""Telling intensity, amplitude and decibels apart."""
+"""Telling intensity, amplitude and decibels apart: by labels, then by names, then by values."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from saredge_ops.speckle import whole_blocks
+from saredge.scenes.clues import Clues, clues_in
+from saredge.scenes.conventions import units_by_name
+from saredge.scenes.raw import RawBand
 
 UNITS = ("intensity", "amplitude", "db")
 _LOUDEST_DB = 130.0
-_FEW_LEVELS = 16  # a drawn test pattern, not a measurement
+_USUAL_DB = -14.0
+_CONVINCING = 2.0
 
 
-def recognise_units(tiles: list[np.ndarray], declared: str | None, integers: bool) -> tuple[str, str]:
-    """The units of sample tiles (NaN for no data), and the reason.
+class Verdict(NamedTuple):
+    units: str
+    reason: str
+    uncertain: bool = False
+
+
+def recognise_units(band: RawBand, tiles: list[np.ndarray], dtype: np.dtype) -> Verdict:
+    """The units of a band's sample tiles (NaN for no data), whose numbers are of this type.
 
     Values that can only be decibels outrank a label, because labels outlive arithmetic on arrays.
     """
-    values = np.concatenate([tile[np.isfinite(tile)] for tile in tiles])
+    values = _finite(tiles)
     low, high = np.quantile(values, [0.05, 0.99])
-    # Noise removal leaves negative intensities too, but small ones beside the bright pixels.
+    stated = (band.units, "the metadata say so") if band.units else units_by_name(band.source, dtype.kind)
+    if stated and stated[0] == "db" and (high > _LOUDEST_DB or (low >= 0 and high < 1)):
+        stated = None
+    if stated and stated[0] == "db":
+        return Verdict(*stated)
+    # Noise removal leaves negative intensities too, but they do not outweigh the bright pixels.
     if (low < -1 and high < _LOUDEST_DB) or high < 0:
-        return "db", f"{(values < 0).mean():.0%} of the sampled values are negative"
-    speckle = _calm_pixels(tiles)
-    if not integers and high > 1 and high < _LOUDEST_DB and _skew_score(speckle, 1.0) < -3:
-        return "db", "the speckle has a long dark tail, as logarithms do"
-    if declared and not (declared == "db" and low >= 0 and high < 1):
-        return declared, "the metadata say so"
-    if integers:
-        return "amplitude", "integer radar products hold amplitude"
-    whole, roots = (values % 1 == 0).all(), np.sqrt(np.abs(values))
-    if whole and high < 2**16 and (roots % 1).any() and len(np.unique(values)) > _FEW_LEVELS:
-        return "amplitude", "the values are whole numbers, as in integer products, which hold amplitude"
-    # Gamma speckle is symmetric at the power 1/3 of intensity, which is 2/3 of amplitude.
-    if _skew_score(speckle, 0.5) < -1.5:
-        return "amplitude", "the speckle is too symmetric for intensity"
-    return "intensity", "linear floating-point values, with no sign of amplitude in the speckle"
+        return Verdict("db", f"{(values < 0).mean():.0%} of the sampled values are negative")
+    if dtype.kind != "f" and dtype.itemsize > 1:
+        return Verdict(*stated or ("amplitude", "integer radar products hold amplitude"))
+    may_be_db = dtype.kind == "f" and 1 < high < _LOUDEST_DB
+    if stated and not may_be_db:
+        return Verdict(*stated)
+    clues = clues_in(tiles)
+    if may_be_db and clues and clues.power > 1:
+        sure = clues.power - 2 * clues.power_error > (1.5 if stated else 1)
+        if sure or not stated:
+            return Verdict("db", "the speckle has a long dark tail, as logarithms do", not sure)
+    return Verdict(*stated) if stated else _linear_units(values, clues, dtype.kind != "f")
 
 
-def _calm_pixels(tiles: list[np.ndarray]) -> np.ndarray:
-    """Pixels of the calmer half of the blocks, each relative to its block's mean."""
-    blocks = whole_blocks(tiles)
-    if not len(blocks):
-        return np.empty(0)
-    relative = blocks / blocks.mean(axis=(1, 2), keepdims=True)
-    spread = relative.std(axis=(1, 2))
-    return relative[spread <= np.median(spread)].ravel()
+def decibel_step(tiles: list[np.ndarray]) -> float:
+    """The undeclared scale of whole numbers that are far too negative for decibels; otherwise 1."""
+    values = _finite(tiles)
+    middle = float(np.median(values))
+    if middle > -60 or (values % 1).any():
+        return 1.0
+    return float(10.0 ** round(np.log10(_USUAL_DB / middle)))
 
 
-def _skew_score(pixels: np.ndarray, power: float) -> float:
-    """Quantile skewness of a power of the pixels, in rough standard errors; 0 where there is no speckle."""
-    if not pixels.size:
-        return 0.0
-    low, middle, high = np.quantile(pixels, [0.05, 0.5, 0.95])
-    if high - low < 0.01 or middle in (low, high):
-        return 0.0
-    low, middle, high = np.array([low, middle, high]) ** power
-    # Beyond some thousands of pixels, departures from the Gamma law outweigh sampling error.
-    return float((high + low - 2 * middle) / (high - low) * np.sqrt(min(pixels.size, 40_000)))
+def _finite(tiles: list[np.ndarray]) -> np.ndarray:
+    return np.concatenate([tile[np.isfinite(tile)] for tile in tiles])
+
+
+def _linear_units(values: np.ndarray, clues: Clues | None, integers: bool) -> Verdict:
+    if not integers and values.min() < 0:
+        return Verdict("intensity", "a few values are negative, as noise removal leaves intensity")
+    if not integers and clues is None:
+        return Verdict("intensity", "floating-point values with too little speckle to show anything else")
+    if values.max() < 2**16 and not (values % 1).any():
+        if values.max() > 255:
+            return Verdict("amplitude", "the values are whole numbers, as in products that hold amplitude")
+        if clues and clues.is_gamma:
+            return Verdict("intensity", "an 8-bit picture with the Gamma speckle of intensity", integers)
+        return Verdict("amplitude", "an 8-bit picture, whose stretch is unknown", uncertain=True)
+    weighed = _for_amplitude(clues) if clues else []
+    total = sum(weight for weight, _ in weighed)
+    reasons = [reason for weight, reason in weighed if (weight > 0) == (total > 0)]
+    return Verdict(
+        "amplitude" if total > 0 else "intensity",
+        "; ".join(reasons) or "floating-point values with no sign of amplitude",
+        abs(total) < _CONVINCING,
+    )
+
+
+def _for_amplitude(clues: Clues) -> list[tuple[float, str]]:
+    """The clues that apply, with rough log odds of amplitude against intensity.
+
+    Amplitude taken for intensity shows half the decibels and nearly four times the looks. Looks speak for it
+    only in correlated speckle: sensors oversample, and a simulation may have any number.
+    """
+    looks, darkest, span = clues.looks, clues.darkest_db, clues.brightest_db - clues.darkest_db
+    # Texture only lowers the power, except where speckle is so faint that the ground sets the shape.
+    sensed, symmetric = clues.correlated, clues.power - clues.power_error > (0.45 if looks < 45 else 0.5)
+    near_gamma = not clues.is_gamma and abs(clues.power - 1 / 3) < min(2 * clues.power_error, 0.12)
+    rules = (
+        (symmetric, 6.0, "the speckle is too symmetric for intensity"),
+        (clues.is_gamma, -4.5, "the speckle follows the Gamma law"),
+        (near_gamma, -1.5, "the speckle is near the Gamma law"),
+        (not sensed and not symmetric, -1.0, "the speckle is uncorrelated and skewed"),
+        (looks < 1.3, -4.0, "amplitude is never this noisy"),
+        (sensed and 1.3 <= looks < 3.3, 1.5, "the noise is that of single-look amplitude"),
+        (3.3 <= looks < 9, -2.5, "the looks are usual for intensity"),
+        (sensed and 9 <= looks < 45, 2.5, "the looks are usual only if it is amplitude"),
+        (darkest < -15.5, -4.0, "as amplitude, dark areas would lie below a sensor's noise"),
+        (-12 < darkest < -2.5, 1.0, "dark areas are bright for calibrated intensity"),
+        (-2.5 <= darkest < 10, -3.0, "the level suits neither calibrated amplitude nor counts"),
+        (darkest > 40, -3.0, "the values are too large for amplitude counts"),
+        (span > 26, -3.0, "the range is too wide for amplitude"),
+        (looks >= 45 and span < 8 and clues.power < 0.2, 1.5, "the range is narrow for intensity"),
+    )
+    return [(weight, reason) for applies, weight, reason in rules if applies]

@@ -28,7 +28,10 @@ Settings = Annotated[
     Option("--set", metavar="KEY=VALUE", help="A parameter of the method; repeatable. See: saredge methods"),
 ]
 Band = Annotated[
-    str | None, Option("--band", metavar="BAND", help="Use one band: a number from 1, or a name.")
+    str | None, Option("--band", metavar="BAND", help="Use these bands: numbers from 1 or names, as VV,VH.")
+]
+Time = Annotated[
+    str | None, Option(metavar="DATE|INDEX", help="The step of a time axis: a date, or an index from 0.")
 ]
 Units = Annotated[UnitName, Option(help="What the pixel values are.")]
 Looks = Annotated[float | None, Option(help="Equivalent number of looks. Default: estimated.")]
@@ -61,6 +64,7 @@ def scene_request(
     nodata: float | None,
     bbox: str | None,
     chunk: int | None,
+    time: str | None,
 ) -> "SceneRequest":
     from saredge.runs.request import SceneRequest
 
@@ -72,6 +76,7 @@ def scene_request(
         nodata=nodata,
         bbox=None if bbox is None else _parse_bbox(bbox),
         chunk=chunk,
+        time=time,
     )
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import xarray as xr
 
+from saredge.errors import redacted
 from saredge.outputs.provenance import provenance
 from saredge.scenes import describe, open_scene
 
@@ -23,6 +24,7 @@ class SceneRequest:
     nodata: float | None = None
     bbox: tuple[float, ...] | None = None
     chunk: int | None = None
+    time: str | None = None
 
     @property
     def sources(self) -> list[str]:
@@ -42,7 +44,7 @@ class SceneRequest:
         options = self.options | ({} if self.nodata is None else {"nodata": str(self.nodata)})
         return provenance(
             command,
-            inputs=self.sources,
+            inputs=[redacted(source) for source in self.sources],
             options=options,
             scene=describe(scene),
             method=method,

@@ -1,54 +1,143 @@
-"""Reader for a DataArray that the user already has."""
+"""Reader for a DataArray or Dataset, be it the user's own or that of a NetCDF or Zarr file."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from saredge.errors import InputError
-from saredge.scenes.grid import Grid
+from saredge.scenes.bands import snap_time
+from saredge.scenes.placement import LATITUDE, LONGITUDE, MAPPING_NAMES, grid_of, image_axes
 from saredge.scenes.raw import RawBand, polarisation_in, time_in, units_in
+from saredge.scenes.steps import TimeChoice, choose_step, time_axis, times_along
 
-_AXIS_NAMES = [("y", "x"), ("lat", "lon"), ("latitude", "longitude")]
+_Pixels = Callable[[xr.DataArray], Any]
+_TIME_KEYS = ("time", "datetime", "start_time", "time_coverage_start", "start_date")
 
 
-def read_array(array: xr.DataArray) -> list[RawBand]:
-    source = f"array {array.name}" if array.name else "array"
-    if array.ndim < 2 or not array.size or array.dtype.kind not in "uifc":
+def read_array(data: xr.DataArray | xr.Dataset, time: TimeChoice = None) -> list[RawBand]:
+    if isinstance(data, xr.Dataset):
+        return read_dataset(data, "dataset", time, _own_pixels)
+    source = f"array {data.name}" if data.name else "array"
+    if not _is_image(data):
         raise InputError(
-            f"{source}: a scene needs rows and columns of numbers, not {array.dtype} {array.shape}."
+            f"{source}: a scene needs rows and columns of numbers, not {data.dtype} {data.shape}."
         )
-    axes = next((pair for pair in _AXIS_NAMES if set(pair) <= set(array.dims)), array.dims[-2:])
-    array = array.rename({old: new for old, new in zip(axes, "yx", strict=True) if old != new})
-    others = [dim for dim in array.dims if dim not in ("y", "x")]
-    array = array.squeeze([dim for dim in others if array.sizes[dim] == 1]).transpose(..., "y", "x")
-    if array.ndim > 3 or "time" in array.dims:
-        raise InputError(
-            f"{source}: has dimensions {array.dims}. Select one acquisition, as with .isel(time=0)."
-        )
-    attrs, grid = array.attrs, Grid.of(array)
-    # A band taken out of a scene keeps its name as a scalar coordinate, which outranks inherited attrs.
+    return _bands(_one_step(data, source, time, {}), source, {}, _own_pixels)
+
+
+def read_dataset(dataset: xr.Dataset, source: str, time: TimeChoice, pixels: _Pixels) -> list[RawBand]:
+    """Each image variable as a band. `pixels` turns a (rows, columns) layer into lazy pixels."""
+    mappings = {str(each.attrs.get("grid_mapping")).split(":")[0] for each in dataset.data_vars.values()}
+    placing = {*MAPPING_NAMES, *mappings, *LATITUDE, *LONGITUDE}
+    dataset = dataset.set_coords([name for name in dataset.data_vars if name in placing])
+    bounds = {each.attrs.get("bounds") for each in dataset.coords.values()}
+    images = [each for name, each in dataset.data_vars.items() if _is_image(each) and name not in bounds]
+    if not images:
+        held = ", ".join(map(str, dataset.data_vars)) or "none"
+        raise InputError(f"{source}: no variable has rows and columns of numbers. Its variables: {held}.")
+    largest = max(map(_area, images))
+    dated = any(map(time_axis, images))
     return [
-        RawBand(
-            source=source,
-            pixels=layer.data,
-            grid=grid,
-            name=_name(layer, others[0] if array.ndim == 2 and others else array.dims[0]),
-            units=units_in(attrs.get("units")),
-            nodata=attrs.get("_FillValue", attrs.get("nodata")),
-            scale=float(attrs.get("scale_factor", 1)),
-            offset=float(attrs.get("add_offset", 0)),
-            time=time_in(str(array["time"].values if "time" in array.coords else attrs.get("time"))),
-            phase=layer["phase"].data if "phase" in layer.coords and layer["phase"].ndim == 2 else None,
-        )
-        for layer in (array if array.ndim == 3 else [array])
+        band
+        for image in images
+        if _area(image) == largest or polarisation_in(str(image.name))
+        for step in [time if time_axis(image) or not dated else None]
+        for band in _bands(_one_step(image, source, step, dataset.attrs), source, dataset.attrs, pixels)
     ]
 
 
-def _name(layer: xr.DataArray, band_dim: object) -> str | None:
-    for key in (band_dim, "band"):
+def _own_pixels(layer: xr.DataArray) -> Any:
+    # `.data` would load the whole of an array that xarray has opened without Dask.
+    return layer.data if layer.chunks or layer.variable._in_memory else layer.chunk(2048).data
+
+
+def _is_image(array: xr.DataArray) -> bool:
+    return array.ndim - (time_axis(array) is not None) >= 2 and array.size > 0 and array.dtype.kind in "uifc"
+
+
+def _area(image: xr.DataArray) -> int:
+    axis = time_axis(image)
+    rows, cols = image_axes(image if axis is None else image.isel({axis: 0}))
+    return image.sizes[rows] * image.sizes[cols]
+
+
+def _one_step(
+    array: xr.DataArray, source: str, choice: TimeChoice, shared: Mapping[Hashable, Any]
+) -> xr.DataArray:
+    """The array without a time axis, and with its time, or None, in attrs."""
+    if (axis := time_axis(array)) is not None:
+        times = times_along(array[axis])
+        step = choose_step(source, times, choice)
+        return array.isel({axis: step}).assign_attrs(time=times[step])
+    scalars = [each for each in array.coords.values() if not each.ndim]
+    stated = [
+        *(each.values for each in scalars if each.name == "time" or each.dtype.kind == "M"),
+        *(attrs.get(key) for attrs in (array.attrs, shared) for key in _TIME_KEYS),
+    ]
+    time = next(filter(None, (time_in(str(each)) or snap_time(str(each)) for each in stated)), None)
+    if choice is not None:
+        choose_step(source, [time], choice)
+    return array.assign_attrs(time=time)
+
+
+def _bands(
+    array: xr.DataArray, source: str, shared: Mapping[Hashable, Any], pixels: _Pixels
+) -> list[RawBand]:
+    axes = image_axes(array)
+    others = [dim for dim in array.dims if dim not in axes]
+    array = array.squeeze([dim for dim in others if array.sizes[dim] == 1]).transpose(..., *axes)
+    if array.ndim > 3:
+        raise InputError(f"{source}: has dimensions {array.dims}. Keep rows, columns and one axis of bands.")
+    attrs = array.attrs
+    band = RawBand(
+        source=source,
+        pixels=None,
+        grid=grid_of(array, source, shared),
+        units=units_in(attrs.get("units")),
+        nodata=_fill(attrs),
+        scale=float(attrs.get("scale_factor", 1)),
+        offset=float(attrs.get("add_offset", 0)),
+        time=attrs["time"],
+        orbit=attrs["orbit"] if isinstance(attrs.get("orbit"), dict) else None,
+        auxiliary=bool({"flag_values", "flag_masks"} & set(attrs)) or "deg" in str(attrs.get("units")),
+    )
+    layers = list(array) if array.ndim == 3 else [array]
+    return [
+        replace(
+            band,
+            pixels=pixels(layer),
+            name=polarisation_in(label) or polarisation_in(str(attrs.get("polarization", ""))),
+            label=label,
+            units=band.units or units_in(label),
+            phase=layer["phase"].data if "phase" in layer.coords and layer["phase"].ndim == 2 else None,
+        )
+        for index, layer in enumerate(layers)
+        for label in [_label(layer, others, index, len(layers))]
+    ]
+
+
+def _fill(attrs: Mapping[Hashable, Any]) -> float | None:
+    stated = (attrs.get(key, ()) for key in ("_FillValue", "missing_value", "nodata"))
+    fills = [np.ravel(each)[0] for each in stated if np.size(each) and np.asarray(each).dtype.kind in "uif"]
+    return next((float(fill) for fill in fills if np.isfinite(fill)), None)
+
+
+def _label(layer: xr.DataArray, band_dims: list[Hashable], index: int, count: int) -> str | None:
+    # A band taken out of a scene keeps its name as a scalar coordinate, which outranks inherited attrs.
+    for key in (*band_dims, "band", "polarization", "polarisation"):
         label = np.asarray(layer.coords.get(key, 0))
-        if label.ndim == 0 and label.dtype.kind in "UO":
-            return polarisation_in(str(label)) or str(label)
-    inherited = layer.attrs.get("bands")
-    if isinstance(inherited, list) and len(inherited) == 1:
-        return str(inherited[0])
-    return polarisation_in(str(layer.name))
+        if label.ndim == 0 and label.dtype.kind in "UOST":
+            return label.item().decode() if label.dtype.kind == "S" else str(label)
+    for key in ("bands", "long_name"):
+        listed = layer.attrs.get(key)
+        if isinstance(listed, list | tuple) and len(listed) == count:
+            return str(listed[index])
+    if count > 1 or layer.name is None:
+        return None
+    described = str(layer.attrs.get("long_name"))
+    return (
+        described if polarisation_in(described) and not polarisation_in(str(layer.name)) else str(layer.name)
+    )

@@ -9,6 +9,7 @@ import numpy as np
 from dask.array.overlap import ensure_minimum_chunksize
 from dask.base import tokenize
 
+from saredge.errors import InputError
 from saredge_ops.tiles import Box, relative
 from saredge_ops.zero_fill import NEAR, REACH, zero_fill
 
@@ -105,7 +106,12 @@ class _ChunkReader:
             slice(i * self.side, min((i + 1) * self.side, size))
             for i, size in zip(block_id, self.shape, strict=True)
         )
-        stored = self.pixels[rows, cols]
+        try:
+            stored = self.pixels[rows, cols]
+        except InputError as error:
+            # GDAL's errors do not pickle, and a worker would send back a bare Exception in its place.
+            error.__cause__ = error.__context__ = None
+            raise
         if not self.halo:
             return self.convert(stored)
         stored, outer = self._widened(stored, rows, cols)

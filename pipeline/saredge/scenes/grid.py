@@ -29,8 +29,8 @@ class Grid:
         if stored.b or stored.d or not {"x", "y"} <= set(raster.coords):
             return cls(shape, stored, crs)
         # The stored transform is exact, but goes stale when a user slices with a step or flips an axis.
-        step_x, start_x = _axis(raster["x"].values, stored.a)
-        step_y, start_y = _axis(raster["y"].values, stored.e)
+        step_x, start_x = step_and_start(raster["x"].values, stored.a)
+        step_y, start_y = step_and_start(raster["y"].values, stored.e)
         return cls(shape, Affine(step_x, 0, start_x, 0, step_y, start_y), crs)
 
     def label(self, data: Any, name: str | None = None) -> xr.DataArray:
@@ -82,7 +82,8 @@ class Grid:
         return np.bincount(owner[1:][within], steps[within], minlength=len(lines))
 
 
-def _axis(centres: np.ndarray, stored_step: float) -> tuple[float, float]:
+def step_and_start(centres: np.ndarray, stored_step: float) -> tuple[float, float]:
+    """The spacing of evenly spaced pixel centres, and the outer edge of the first pixel."""
     step = float(centres[-1] - centres[0]) / (len(centres) - 1) if len(centres) > 1 else stored_step
     if np.isclose(step, stored_step, rtol=1e-6, atol=0):
         step = stored_step

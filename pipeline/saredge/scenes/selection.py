@@ -2,29 +2,75 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
+from math import ceil, floor
 
 import numpy as np
 import pyproj
+import shapely
+from shapely.affinity import translate
 
 from saredge.errors import InputError
+from saredge.scenes.bands import backscatter_among, join_complex
 from saredge.scenes.grid import Grid
 from saredge.scenes.raw import RawBand
 
 BandChoice = str | int | Sequence[str | int] | None
+_ONE_PASS = np.timedelta64(10, "m")
+_MARGIN_DEGREES = 0.1
+
+
+class BoxMissesScene(InputError):
+    """The box is sound, but lies outside the scene."""
 
 
 def choose_bands(bands: list[RawBand], choice: BandChoice) -> list[RawBand]:
-    """Name every band, and keep those chosen by name or by number from 1."""
-    given = [band.name for band in bands]
-    names = [name if name and given.count(name) == 1 else str(i) for i, name in enumerate(given, 1)]
-    bands = [replace(band, name=name) for band, name in zip(bands, names, strict=True)]
+    """Name every band, and keep those chosen by name or by number from 1; by default, the backscatter."""
+    bands = join_complex(bands)
+    usual = backscatter_among(bands)
+    names = _names(bands, usual)
     if choice is None:
-        return bands
-    index = {str(i + 1): i for i in range(len(bands))} | {name.upper(): i for i, name in enumerate(names)}
-    wanted = [str(each).upper() for each in np.atleast_1d(np.asarray(choice))]
-    if not wanted or not set(wanted) <= set(index):
-        raise InputError(f"band {choice}: not in {bands[0].source}. Choose from {', '.join(names)}.")
-    return [bands[i] for i in dict.fromkeys(index[each] for each in wanted)]
+        chosen = [i for i, used in enumerate(usual) if used]
+    else:
+        index = {str(i + 1): i for i in range(len(bands))}
+        index |= {band.label.upper(): i for i, band in enumerate(bands) if band.label}
+        index |= {name.upper(): i for i, name in enumerate(names)}
+        texts = [str(each).upper() for each in np.atleast_1d(np.asarray(choice))]
+        wanted = [part.strip() for text in texts for part in ([text] if text in index else text.split(","))]
+        if not wanted or not set(wanted) <= set(index):
+            raise InputError(f"band {choice}: not in {bands[0].source}. Choose from {', '.join(names)}.")
+        chosen = list(dict.fromkeys(index[each] for each in wanted))
+    kept = [replace(bands[i], name=names[i]) for i in chosen]
+    if choice is None and not all(usual):
+        left = [name for name, used in zip(names, usual, strict=True) if not used]
+        why = ("bands left out", left, "they do not look like backscatter; --band reads them")
+        kept[0] = replace(kept[0], decisions=(*kept[0].decisions, why))
+    _check_one_acquisition(kept)
+    return kept
+
+
+def _names(bands: list[RawBand], usual: list[bool]) -> list[str]:
+    """A band's polarisation, else its stored name, else its number: the first that is its alone."""
+    given = [band.name if used else None for band, used in zip(bands, usual, strict=True)]
+    labels = [band.label for band in bands]
+    return [
+        next((each[i] for each in (given, labels) if each[i] and each.count(each[i]) == 1), None)
+        or str(i + 1)
+        for i in range(len(bands))
+    ]
+
+
+def _check_one_acquisition(bands: list[RawBand]) -> None:
+    dated = [(band, time) for band in bands if (time := band.time)]
+    for (first, early), (second, late) in pairwise(dated):
+        apart = abs(np.datetime64(early[:19]) - np.datetime64(late[:19]))
+        day_only = early[:10] == late[:10] and "T00:00:00" in early + late
+        if apart > _ONE_PASS and not day_only:
+            remedy = "Choose with --band." if first.source == second.source else "Give them one at a time."
+            raise InputError(
+                f"{second.source}: band {second.name} is of {late}, but band {first.name} of {first.source} "
+                f"is of {early}. A scene is one acquisition. {remedy}"
+            )
 
 
 def shared_grid(bands: list[RawBand]) -> Grid:
@@ -32,7 +78,7 @@ def shared_grid(bands: list[RawBand]) -> Grid:
     corners = _corners(grid)
     for band in bands[1:]:
         aligned = np.allclose(grid.to_pixels(band.grid.to_map(corners)), corners, rtol=0, atol=0.01)
-        if band.grid.shape != grid.shape or band.grid.crs != grid.crs or not aligned:
+        if band.grid.shape != grid.shape or not _same_crs(band.grid.crs, grid.crs) or not aligned:
             raise InputError(
                 f"{band.source}: not on the grid of {bands[0].source}. "
                 "Files given together must be the bands of one acquisition; give others one at a time."
@@ -40,12 +86,16 @@ def shared_grid(bands: list[RawBand]) -> Grid:
     return grid
 
 
+def _same_crs(one: pyproj.CRS | None, other: pyproj.CRS | None) -> bool:
+    return one.equals(other, ignore_axis_order=True) if one and other else one is other
+
+
 def bounds_of(grid: Grid) -> list[float]:
     corners = grid.to_map(_corners(grid))
     return [*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist()]
 
 
-def window_of(grid: Grid, bbox: Sequence[float]) -> tuple[slice, slice]:
+def window_of(grid: Grid, bbox: Sequence[float], source: str = "the scene") -> tuple[slice, slice]:
     """The rows and columns that cover a box in degrees, or in pixels for a scene without a CRS."""
     unit = "degrees" if grid.on_earth else "pixels"
     if len(bbox) != 4 or not np.isfinite(bbox).all() or bbox[1] >= bbox[3] or bbox[0] == bbox[2]:
@@ -55,18 +105,45 @@ def window_of(grid: Grid, bbox: Sequence[float]) -> tuple[slice, slice]:
         if not (grid.on_earth and west - east > 180):
             raise InputError(f"bbox {tuple(bbox)}: west must be less than east.")
         east += 360
-    lattice = np.meshgrid(np.linspace(west, east, 21), np.linspace(south, north, 21))
-    points = np.stack(lattice, axis=-1).reshape(-1, 2)
-    if grid.on_earth:
-        to_scene = pyproj.Transformer.from_crs("EPSG:4326", grid.crs, always_xy=True)
-        points = np.column_stack(to_scene.transform(*points.T))
-        points = grid.to_pixels(points[np.isfinite(points).all(axis=1)]).round(6)
-    size = grid.shape[::-1]
-    left, top = np.clip(np.floor(points.min(axis=0, initial=np.inf)), 0, size).astype(int).tolist()
-    right, bottom = np.clip(np.ceil(points.max(axis=0, initial=-np.inf)), 0, size).astype(int).tolist()
-    if left >= right or top >= bottom:
-        raise InputError(f"bbox {tuple(bbox)}: misses the scene. Give west, south, east, north in {unit}.")
-    return slice(top, bottom), slice(left, right)
+    box = shapely.box(west, south, east, north)
+    outlines = _in_pixels(grid, box) if grid.on_earth else [box]
+    covered = shapely.intersection(shapely.union_all(outlines), shapely.box(0, 0, *grid.shape[::-1]))
+    if not covered.area > 1e-9:
+        spans = _degrees(grid) if grid.on_earth else (0, 0, *grid.shape[::-1])
+        raise BoxMissesScene(
+            f"bbox {tuple(bbox)}: misses {source}, which spans {', '.join(f'{each:.6g}' for each in spans)}. "
+            f"Give west, south, east, north in {unit}."
+        )
+    left, top, right, bottom = np.round(covered.bounds, 6)
+    return slice(floor(top), ceil(bottom)), slice(floor(left), ceil(right))
+
+
+def _degrees(grid: Grid) -> tuple[float, float, float, float]:
+    """The scene's extent in longitude and latitude. East exceeds 180 across the antimeridian."""
+    west, south, east, north = bounds_of(grid)
+    if grid.crs and not grid.crs.is_geographic:
+        to_degrees = pyproj.Transformer.from_crs(grid.crs, "EPSG:4326", always_xy=True)
+        west, south, east, north = to_degrees.transform_bounds(west, south, east, north)
+    return west, south, east + 360 * (east < west), north
+
+
+def _in_pixels(grid: Grid, box: shapely.Polygon) -> list[shapely.Geometry]:
+    """The parts of a box in degrees that lie near the scene, where its projection still holds."""
+    west, south, east, north = _degrees(grid)
+    near = shapely.box(west, south, east, north).buffer(_MARGIN_DEGREES, join_style="mitre")
+    to_scene = pyproj.Transformer.from_crs("EPSG:4326", grid.crs, always_xy=True)
+    outlines = []
+    for turn in (-360, 0, 360):
+        part = shapely.intersection(translate(box, turn), near)
+        if part.area:
+            lon, lat = shapely.get_coordinates(part.segmentize(part.length / 200)).T
+            x, y = to_scene.transform(lon, lat)
+            if grid.crs and grid.crs.is_geographic:
+                x += 360 * np.round((lon - x) / 360)
+            points = np.column_stack([x, y])
+            points = grid.to_pixels(points[np.isfinite(points).all(axis=1)])
+            outlines.append(shapely.multipoints(points).convex_hull)
+    return outlines
 
 
 def _corners(grid: Grid) -> np.ndarray:

@@ -1,0 +1,78 @@
+"""From one path or URL to the reader of its format."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from saredge.errors import InputError
+from saredge.scenes.archive_listing import is_collection, suffix_of
+from saredge.scenes.cubes import is_cube, read_cube
+from saredge.scenes.dimap import is_dimap, read_dimap
+from saredge.scenes.envi import is_envi, read_envi
+from saredge.scenes.images import read_image
+from saredge.scenes.polsarpro import is_polsarpro, read_polsarpro
+from saredge.scenes.raster_files import read_raster
+from saredge.scenes.raw import RawBand
+from saredge.scenes.remote import is_remote
+from saredge.scenes.remote_cubes import read_remote_zarr
+from saredge.scenes.sentinel1 import is_sentinel1, read_sentinel1
+from saredge.scenes.steps import TimeChoice, choose_step
+
+
+def read_sources(sources: Sequence[str | os.PathLike[str]], time: TimeChoice = None) -> list[RawBand]:
+    """The bands of several sources, in the order given."""
+    seen: set[str] = set()
+    for source in sources:
+        if (real := os.path.realpath(source)) in seen:
+            raise InputError(f"{Path(str(source).partition('?')[0]).name}: is given twice. Give it once.")
+        seen.add(real)
+    return [band for source in sources for band in read_source(source, time)]
+
+
+def read_source(source: str | os.PathLike[str], time: TimeChoice = None) -> list[RawBand]:
+    """The bands of one source. `time` picks a step where the source has a time axis."""
+    if is_remote(source) and suffix_of(str(source)) == ".zarr" and not is_collection(str(source)):
+        return read_remote_zarr(str(source), time)
+    if is_cube(source):
+        return read_cube(source, time)
+    bands = _read_acquisition(source)
+    if time is not None:
+        choose_step(bands[0].source, [bands[0].time], time)
+    return bands
+
+
+def _read_acquisition(source: str | os.PathLike[str]) -> list[RawBand]:
+    # An archive is made of what this module reads, so it cannot be imported first.
+    from saredge.scenes.archive import is_archive, read_only_acquisition
+
+    if not is_remote(source) and is_sentinel1(source):
+        return read_sentinel1(source)
+    if is_archive(os.fspath(source)):
+        return read_only_acquisition(os.fspath(source))
+    if not (str(source) and os.path.lexists(source)):
+        return read_raster(source)
+    try:
+        return _read_local(Path(source))
+    except OSError as error:
+        raise InputError(f"{source}: cannot be read ({error.strerror or error}). Check the file.") from error
+
+
+def _read_local(path: Path) -> list[RawBand]:
+    if path.is_file():
+        _check_downloaded(path)
+    if is_dimap(path):
+        return read_dimap(path)
+    if is_polsarpro(path):
+        return read_polsarpro(path)
+    if not path.is_file():
+        return read_raster(path)
+    return read_envi(path) if is_envi(path) else read_image(path)
+
+
+def _check_downloaded(path: Path) -> None:
+    with path.open("rb") as file:
+        start = file.read(512)
+    if not start:
+        raise InputError(f"{path}: the file is empty. Fetch it again.")
+    if start.lstrip(b"\xef\xbb\xbf \t\r\n").lower().startswith((b"<!doctype html", b"<html")):
+        raise InputError(f"{path}: is an HTML page, not a raster. Log in if need be, and fetch it again.")

@@ -3,8 +3,8 @@
 import re
 
 _USER_INFO = re.compile(r"(?<=://)[^/\s?#]*@")
-# The query stays open to its end, but leaves the punctuation of the sentence around the URL.
-_QUERY = re.compile(r"""(://[^\s?"<>]*|/vsi\w+)\?(?:[^\s"<>]*[^\s"'<>:,.;)\]])?""")
+# GDAL also quotes a URL by its last part alone. The punctuation of the sentence around a URL stays.
+_QUERY = re.compile(r"""(://[^\s?"<>]*|/vsi\w+|\.\w+(?=\?[^\s=]+=))\?(?:[^\s"<>]*[^\s"'<>:,.;)\]])?""")
 
 
 def redacted(text: object) -> str:

@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from saredge.cli import coastline, demo, edges, info, methods, score, simulate
-from saredge.errors import InputError
+from saredge.errors import InputError, redacted
 from saredge.version import __version__
 
 _TYPER_INTERRUPTED = 130
@@ -58,13 +58,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(str(error), 2)
     except Exception as error:
         if os.environ.get("SAREDGE_TRACEBACK"):
-            traceback.print_exc()
+            print(redacted(traceback.format_exc()), end="", file=sys.stderr)
         return _fail(f"failed with {type(error).__name__}: {error}\nSet SAREDGE_TRACEBACK=1 to see where.", 1)
     return 0
 
 
 def _fail(message: str, status: int) -> int:
-    print(f"saredge: {message}", file=sys.stderr)
+    print(f"saredge: {redacted(message)}", file=sys.stderr)
     return status
 
 

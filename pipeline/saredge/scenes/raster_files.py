@@ -2,9 +2,10 @@
 
 import os
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
+from uuid import uuid4
 
 import numpy as np
 import pyproj
@@ -16,10 +17,12 @@ from rasterio.enums import ColorInterp
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from saredge.errors import InputError
+from saredge.scenes.gdal_process import prepare_process
+from saredge.scenes.geocoding_files import placed
 from saredge.scenes.grid import Grid
 from saredge.scenes.raw import RawBand, polarisation_in, time_in, units_in
-
-_GDAL_CACHE_BYTES = 128 * 2**20
+from saredge.scenes.remote import forget, is_remote, plain_path, with_remote_raster
+from saredge.scenes.remote_pixels import RemotePixels
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class FilePixels:
     identity: tuple[object, ...]
 
     def __getitem__(self, window: tuple[slice, slice]) -> np.ndarray:
-        _prepare_process()
+        prepare_process()
         try:
             return self.variable[window].values
         except (RasterioError, OSError) as error:
@@ -46,17 +49,9 @@ class FilePixels:
         return replace(self, variable=self.variable[rows, cols], identity=(*self.identity, str((rows, cols))))
 
 
-@cache
-def _prepare_process() -> None:
-    # Scenes in pixel coordinates are welcome, and each worker thread opens the file anew.
-    warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)
-    # GDAL would otherwise take 5 % of the machine's memory in every worker process.
-    in_force = {**os.environ, **(rasterio.env.getenv() if rasterio.env.hasenv() else {})}
-    if "GDAL_CACHEMAX" not in in_force:
-        rasterio.env.set_gdal_config("GDAL_CACHEMAX", _GDAL_CACHE_BYTES)
-
-
 def read_raster(source: str | os.PathLike[str]) -> list[RawBand]:
+    if is_remote(source):
+        return _remote_bands(str(source))
     path = Path(source)
     if not path.exists():
         raise InputError(f"{source}: no such file. Check the path.")
@@ -75,20 +70,46 @@ def _bands(path: Path) -> list[RawBand]:
         lazy = rioxarray.open_rasterio(absolute, lock=False, cache=False) if file.count else None
         if not isinstance(lazy, xr.DataArray) or lazy.ndim != 3:
             raise InputError(f"{path}: holds datasets, not bands. Export the one you want as a GeoTIFF.")
-        grid = Grid(file.shape, file.transform, pyproj.CRS(file.crs.to_wkt()) if file.crs else None)
-        named_by_file = polarisation_in(path.stem) if file.count == 1 else None
-        return [
-            RawBand(
-                source=str(path),
-                pixels=FilePixels(str(absolute), lazy.variable[i], (i, status.st_size, status.st_mtime_ns)),
-                grid=grid,
-                name=polarisation_in(file.descriptions[i]) or named_by_file,
-                units=units_in(file.units[i] or file.tags(i + 1).get("units") or file.tags().get("units")),
-                nodata=file.nodatavals[i],
-                scale=file.scales[i],
-                offset=file.offsets[i],
-                time=time_in(file.tags().get("datetime", "")) or time_in(path.name),
-            )
-            for i in range(file.count)
-            if file.colorinterp[i] != ColorInterp.alpha
-        ]
+        version = (status.st_size, status.st_mtime_ns)
+        return _described(
+            file, str(path), lambda i: FilePixels(str(absolute), lazy.variable[i], (i, *version))
+        )
+
+
+def _remote_bands(url: str) -> list[RawBand]:
+    label = plain_path(url)
+    if Path(label).suffix.lower() in (".nc", ".nc4", ".h5", ".zip", ".safe", ".dim"):
+        raise InputError(f"{label}: this format is read only from a disk. Download it, and give its path.")
+
+    def bands(file: rasterio.DatasetReader) -> list[RawBand]:
+        if not file.count:
+            raise InputError(f"{label}: holds datasets, not bands. Download it, and give its path.")
+        rows, cols = map(range, file.shape)
+        return _described(file, label, lambda i: RemotePixels(url, i + 1, rows, cols, uuid4().hex))
+
+    forget(url)
+    return with_remote_raster(url, bands)
+
+
+def _described(file: rasterio.DatasetReader, source: str, pixels: Callable[[int], object]) -> list[RawBand]:
+    path = Path(source)
+    grid = Grid(file.shape, file.transform, pyproj.CRS(file.crs.to_wkt()) if file.crs else None)
+    named_by_file = polarisation_in(path.stem) if file.count == 1 else None
+    bands = [
+        RawBand(
+            source=source,
+            pixels=pixels(i),
+            grid=grid,
+            name=polarisation_in(file.descriptions[i]) or named_by_file,
+            units=units_in(file.units[i] or file.tags(i + 1).get("units") or file.tags().get("units"))
+            or units_in(file.descriptions[i]),
+            label=file.descriptions[i],
+            nodata=file.nodatavals[i],
+            scale=file.scales[i],
+            offset=file.offsets[i],
+            time=time_in(file.tags().get("datetime", "")) or time_in(path.name),
+        )
+        for i in range(file.count)
+        if file.colorinterp[i] != ColorInterp.alpha
+    ]
+    return [placed(band, file) for band in bands]

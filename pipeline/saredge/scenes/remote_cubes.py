@@ -1,0 +1,96 @@
+"""Reader for a Zarr store on S3 or a web server."""
+
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import PurePosixPath
+from typing import Any, TypeVar
+from urllib.parse import parse_qsl
+from uuid import uuid4
+
+import numpy as np
+import xarray as xr
+
+from saredge.errors import InputError, redacted
+from saredge.scenes.arrays import read_dataset
+from saredge.scenes.cubes import in_name_order
+from saredge.scenes.derived import Windowed
+from saredge.scenes.raw import RawBand, time_in
+from saredge.scenes.remote import BACK_OFF_SECONDS, extra, keep_secrets_from_logs, plain_path, s3_filesystem
+from saredge.scenes.steps import TimeChoice, time_axis, times_along
+
+T = TypeVar("T")
+
+
+def remote_times(url: str) -> list[str]:
+    dataset = _open(url)
+    axis = time_axis(dataset)
+    times = [] if axis is None else times_along(dataset[axis])
+    return list(map(str, times)) if all(times) else []
+
+
+def read_remote_zarr(url: str, step: TimeChoice = None) -> list[RawBand]:
+    label = plain_path(url)
+
+    def pixels(layer: xr.DataArray) -> Windowed:
+        return Windowed.whole(_Layer(label, layer.variable, uuid4().hex), (layer.shape[0], layer.shape[1]))
+
+    bands = read_dataset(in_name_order(_open(url)), label, step, pixels)
+    named = time_in(PurePosixPath(label).name)
+    return [replace(band, time=band.time or named) for band in bands]
+
+
+@dataclass(frozen=True)
+class _Layer:
+    label: str
+    variable: xr.Variable = field(repr=False)
+    identity: str
+
+    def __call__(self, rows: slice, cols: slice) -> np.ndarray:
+        return _patiently(self.label, lambda: self.variable[rows, cols].values)
+
+    def __dask_tokenize__(self) -> tuple[object, ...]:
+        return self.label, self.identity
+
+
+def _open(url: str) -> xr.Dataset:
+    address, _, token = url.partition("?")
+    storage: dict[str, Any]
+    if url.startswith("s3://"):
+        storage = dict(s3_filesystem(url).storage_options)
+    else:
+        extra("aiohttp", "s3", url)
+        storage = {"params": parse_qsl(token)}
+
+    def opened() -> xr.Dataset:
+        with warnings.catch_warnings(action="ignore"):
+            return xr.open_dataset(
+                address,
+                engine="zarr",
+                storage_options=storage,
+                # Consolidated metadata may be stale, but HTTP has no other way to list a store.
+                consolidated=not url.startswith("s3://"),
+                mask_and_scale=False,
+                cache=False,
+                decode_timedelta=False,
+            )
+
+    return _patiently(plain_path(url), opened)
+
+
+def _patiently(label: str, read: Callable[[], T]) -> T:
+    keep_secrets_from_logs()
+    for pause in (*BACK_OFF_SECONDS, None):
+        try:
+            return read()
+        except Exception as error:  # Each filesystem and codec has errors of its own.
+            if isinstance(error, PermissionError) or getattr(error, "status", None) in (401, 403):
+                cause = "access denied (403). Check the credentials, or renew the token."
+                break
+            if isinstance(error, FileNotFoundError) or "onsolidated" in str(error):
+                cause = "no Zarr group found (404). Check the address; HTTP needs consolidated metadata."
+                break
+            cause = f"cannot be read ({redacted(error)[:120]}). Check the store and the network."
+        time.sleep(pause or 0)
+    raise InputError(f"{label}: {cause}")

@@ -45,7 +45,9 @@ class _Handler(BaseHTTPRequestHandler):
         else:
             document = {"type": "Catalog", "id": "api", "description": "-", "stac_version": "1.0.0"}
             document["conformsTo"] = [f"https://api.stacspec.org/v1.0.0/{c}" for c in ("core", "item-search")]
-            document["links"] = [{"rel": "search", "href": search, "method": "POST"}]
+            document["links"] = [
+                {"rel": "search", "href": search, "method": "POST", "type": "application/json"}
+            ]
         self._send(200, json.dumps(document).encode(), {"Content-Type": "application/json"})
 
     def do_POST(self):

@@ -37,7 +37,7 @@ class GeocodedPixels:
         if out.size:
             left, top, right, bottom = self._footprint(rows, cols)
             if left < right and top < bottom:
-                source = np.ascontiguousarray(self.source[top:bottom, left:right], self.dtype)
+                source: np.ndarray = np.ascontiguousarray(self.source[top:bottom, left:right], self.dtype)
                 resample_nearest(source, (top, left), self.lattice, self.step, out, (rows.start, cols.start))
         return out
 
@@ -80,10 +80,10 @@ def geocoded(band: RawBand, points: ControlPoints, is_complex: bool = False) -> 
     grid = Grid(shape, transform, crs)
     step = -(-max(shape) // _LATTICE_CELLS)
     nodes = np.stack(np.meshgrid(*(np.arange(size // step + 2) * step + 0.5 for size in shape[::-1])), -1)
-    lattice = to_source(grid.to_map(nodes.reshape(-1, 2))).reshape(nodes.shape)
+    lattice = np.ascontiguousarray(to_source(grid.to_map(nodes.reshape(-1, 2))).reshape(nodes.shape))
     dtype = np.complex64 if is_complex else np.float32
     pixels = GeocodedPixels(
-        band.pixels, band.grid.shape, np.ascontiguousarray(lattice), step, *map(range, shape), dtype=dtype
+        band.pixels, band.grid.shape, lattice, step, range(shape[0]), range(shape[1]), dtype
     )
     heights = (
         "the viewing geometry is unknown, so their heights are not removed"

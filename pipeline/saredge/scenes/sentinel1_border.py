@@ -31,6 +31,8 @@ class BorderlessPixels:
         empty = numbers == 0
         if self.nodata:
             empty |= numbers == self.nodata
+        if empty.all():
+            return np.full(empty[inner].shape, np.nan, np.float32)
         outer_rows, outer_cols = (
             np.abs((np.arange(span.start, span.stop) + 0.5) / size - 0.5) > 0.5 - _MARGIN
             for span, size in zip((rows, cols), self.shape, strict=True)

@@ -82,7 +82,10 @@ class CalibratedPixels:
 
         padded, inner = with_halo(window, self.shape, REACH)
         rows, cols = (np.arange(part.start, part.stop) for part in padded)
-        power, gain = self.numbers[padded], self.gain.at(rows, cols)
+        power = self.numbers[padded]
+        if np.isnan(power).all():
+            return power[inner]
+        gain = self.gain.at(rows, cols)
         gain *= gain
         power *= power
         power /= gain

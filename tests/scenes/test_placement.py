@@ -33,9 +33,8 @@ def metres_from(centre, crs, points):
     return EARTH.inv(lon, lat, np.full_like(lon, centre[0]), np.full_like(lat, centre[1]))[2]
 
 
-def distances(grid, centre):
-    pixels = np.indices(grid.shape)[::-1].reshape(2, -1).T + 0.5
-    return metres_from(centre, grid.crs, grid.to_map(pixels)).reshape(grid.shape)
+def centres(grid):
+    return grid.to_map(np.indices(grid.shape)[::-1].reshape(2, -1).T + 0.5)
 
 
 @pytest.mark.parametrize(
@@ -49,7 +48,8 @@ def test_a_round_island_stays_where_it_is(place, suffix, tmp_path):
     transform = Affine.translation(*middle) @ pixel @ Affine.translation(-SIDE / 2 - 7, -SIDE / 2 + 4)
     grid = Grid((SIDE, SIDE), transform, pyproj.CRS(epsg))
     speckle = np.random.default_rng(0).gamma(20, 1 / 20, grid.shape)
-    pixels = (np.where(distances(grid, centre) < RADIUS_M, 0.2, 0.01) * speckle).astype("float32")
+    island = metres_from(centre, grid.crs, centres(grid)).reshape(grid.shape) < RADIUS_M
+    pixels = (np.where(island, 0.2, 0.01) * speckle).astype("float32")
     path = tmp_path / f"island.{suffix}"
     if suffix == "tif":
         save(path, pixels, grid=grid)
@@ -65,14 +65,15 @@ def test_a_round_island_stays_where_it_is(place, suffix, tmp_path):
     assert coastline(tmp_path / "out", path, f"--bbox={west},50.994,{east},51.006") == 0
     lines = gpd.read_file(tmp_path / "out/coastline.gpkg")
     shore = metres_from(centre, lines.crs, shapely.get_coordinates(lines.geometry))
-    # Otsu's smoothing widens bright land on any grid, so length and mask are held to the radius found.
+    # Otsu's smoothing widens bright land on any grid, so length is held to the radius found.
     radius = shore.mean()
     assert abs(radius - RADIUS_M) < 2 * max(grid.pixel_size_m)
     assert metres_from(centre, lines.crs, shapely.get_coordinates(shapely.centroid(lines.geometry.array))) < 2
     assert lines.length_m.sum() == pytest.approx(2 * np.pi * radius, rel=0.02)
     water = xr.open_zarr(tmp_path / "out/water.zarr", decode_coords="all").water
     assert water.size < 0.9 * pixels.size
-    assert (water.values == (distances(Grid.of(water), centre) > radius)).mean() > 0.99
+    land = shapely.contains_xy(shapely.Polygon(lines.geometry[0].coords), centres(Grid.of(water)))
+    assert (water.values.ravel() != land).mean() > 0.999
     assert not lines.geometry.is_ccw.eq(False).any(), "water lies to the right"
 
 

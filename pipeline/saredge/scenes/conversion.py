@@ -106,16 +106,19 @@ class _ChunkReader:
             slice(i * self.side, min((i + 1) * self.side, size))
             for i, size in zip(block_id, self.shape, strict=True)
         )
-        try:
-            stored = self.pixels[rows, cols]
-        except InputError as error:
-            # GDAL's errors do not pickle, and a worker would send back a bare Exception in its place.
-            error.__cause__ = error.__context__ = None
-            raise
+        stored = self._read((rows, cols))
         if not self.halo:
             return self.convert(stored)
         stored, outer = self._widened(stored, rows, cols)
         return np.ascontiguousarray(self.convert(stored)[relative((rows, cols), outer)])
+
+    def _read(self, window: Box) -> np.ndarray:
+        try:
+            return self.pixels[window]
+        except InputError as error:
+            # GDAL's errors do not pickle, and a worker would send back a bare Exception in its place.
+            error.__cause__ = error.__context__ = None
+            raise
 
     def _widened(self, stored: np.ndarray, rows: slice, cols: slice) -> tuple[np.ndarray, Box]:
         """Read on past just those sides that have a zero near them."""
@@ -134,5 +137,5 @@ class _ChunkReader:
             (rows, slice(cols.stop, wide.stop)),
         ):
             if all(axis.stop > axis.start for axis in strip):
-                widened[relative(strip, (tall, wide))] = self.pixels[strip]
+                widened[relative(strip, (tall, wide))] = self._read(strip)
         return widened, (tall, wide)

@@ -14,6 +14,9 @@ _GDAL_CACHE_BYTES = 128 * 2**20
 def prepare_process() -> None:
     # Scenes in pixel coordinates are welcome, and each worker thread opens the file anew.
     warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)
+    # With this short cut, GDAL returns what it has of a damaged PNG and reports nothing.
+    # It goes in the environment because rasterio would set it for this thread alone.
+    os.environ.setdefault("GDAL_PNG_WHOLE_IMAGE_OPTIM", "NO")
     # GDAL would otherwise take 5 % of the machine's memory in every worker process.
     in_force = {**os.environ, **(rasterio.env.getenv() if rasterio.env.hasenv() else {})}
     if "GDAL_CACHEMAX" not in in_force:

@@ -136,7 +136,7 @@ def _speckle_with(variogram: np.ndarray) -> Speckle:
 def _low_cluster(spread: np.ndarray, tolerance: float) -> np.ndarray:
     """Blocks near the lowest mode. The window is two-sided, so that pure speckle is not biased low."""
     level = np.log(spread)
-    centre = np.quantile(level, 0.1, method="nearest")
+    centre = np.quantile(level, 0.05, method="nearest")
     for _ in range(4):
         kept = np.abs(level - centre) <= tolerance
         centre = np.median(level[kept])

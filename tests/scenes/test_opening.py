@@ -157,7 +157,7 @@ def test_damage_met_during_the_run_names_the_file(write):
         ("coast/zeebrugge/*-vh-*", "amplitude", (4, 5), 0),
         ("coast/sen1floods11/*S1Hand.tif", "db", (3.5, 5.5), 0),
         ("coast/no_shore/*292321*", "intensity", (4, 10), 0),
-        ("coast/kerala/*vv.tiff", "amplitude", (50, 1000), 0.02),
+        ("coast/kerala/*vv.tiff", "amplitude", (50, 1000), 0.305),  # The corners of its map grid.
         ("coast/palsar2_lehua/*HV*", "amplitude", (4, 12), 0.133),
         ("formats/slc/*.tif*", "amplitude", (0.8, 1.1), 0),
     ],

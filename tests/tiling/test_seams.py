@@ -7,10 +7,9 @@ from scipy import ndimage
 from skimage import measure
 
 from saredge.tiling.blocks import block_means, on_pixels
-from saredge.tiling.lines import trace_lines
+from saredge.tiling.lines import trace_rings
 from saredge.tiling.packed import keep_packed
 from saredge.tiling.regions import judge_regions
-from saredge_ops.curves import smoothed
 from tests.arrays import chunkings, patchwork
 
 SHAPE = (40, 47)
@@ -36,31 +35,44 @@ def test_regions_have_their_whole_area_and_sums(chunks, seed, diagonal):
     np.testing.assert_array_equal(found.compute(), code[labels] * mask)
 
 
-def smooth(lines, *_):
-    return [smoothed(line, 1) for line in lines]
+def smooth_and_sample(rings, _mask, plane):
+    return [
+        np.column_stack(
+            [
+                ndimage.uniform_filter1d(ring, 5, axis=0, mode="wrap"),
+                ndimage.map_coordinates(plane, (ring - 0.5).T[::-1], order=1, mode="nearest"),
+            ]
+        )
+        for ring in rings
+    ]
 
 
 @given(chunkings(SHAPE), seeds)
-def test_lines_do_not_depend_on_chunks(chunks, seed):
-    mask = blobs(seed).astype(np.uint8)
+def test_rings_do_not_depend_on_chunks(chunks, seed):
+    mask, plane = blobs(seed).astype(np.uint8), np.random.default_rng(seed).random(SHAPE)
     mask[15:22, 10:30] = 255
-    whole = trace_lines(da.from_array(mask, -1), smooth, [], 4)
-    joined = trace_lines(da.from_array(mask, chunks), smooth, [], 4)
+    whole, joined = (
+        trace_rings(da.from_array(mask, each), smooth_and_sample, [da.from_array(plane, each)], 4)
+        for each in (-1, chunks)
+    )
     assert len(joined) == len(whole) > 3
     for found, expected in zip(joined, whole, strict=True):
         np.testing.assert_allclose(found, expected, atol=1e-9)
 
 
-def test_lines_match_scikit_image_and_keep_ones_on_one_side():
-    mask = blobs(3).astype(np.uint8)
-    lines = trace_lines(da.from_array(mask, 9), lambda lines, *_: lines, [], 0)
-    expected = [line[:, ::-1] + 0.5 for line in measure.find_contours(mask, 0.5, fully_connected="low")]
+@given(chunkings(SHAPE), seeds, st.sampled_from([0.8, 6]))
+def test_rings_match_scikit_image_and_keep_ones_on_one_side(chunks, seed, sigma):
+    mask = blobs(seed, sigma).astype(np.uint8)
+    rings = trace_rings(da.from_array(mask, chunks), lambda rings, *_: rings, [], 0)
+    lines = [np.vstack([ring, ring[:1]]) for ring in rings]
+    framed = np.pad(mask, 1, constant_values=1).astype(float)
+    expected = [line[:, ::-1] - 0.5 for line in measure.find_contours(framed, 0.5, fully_connected="low")]
     assert len(lines) == len(expected)
     assert shapely.equals(shapely.MultiLineString(lines), shapely.MultiLineString(expected))
     for line in lines:
         step = np.diff(line, axis=0)
         right = line[:-1] + step / 2 + 0.2 * np.column_stack([-step[:, 1], step[:, 0]])
-        assert (ndimage.map_coordinates(mask.astype(float), (right - 0.5).T[::-1], order=1) > 0.5).all()
+        assert (ndimage.map_coordinates(framed, (right + 0.5).T[::-1], order=1) > 0.5).all()
 
 
 @given(chunkings(SHAPE), st.sampled_from([2, 3, 8]))

@@ -1,3 +1,4 @@
+from enum import StrEnum
 from typing import Annotated
 
 from typer import Option
@@ -6,11 +7,26 @@ from saredge.cli import flags
 from saredge.cli.console import aligned, progress, show, warn_of_doubts
 
 
+class VectorFormat(StrEnum):
+    geojson = "geojson"
+    shapefile = "shapefile"
+
+
 def coastline(
     scenes: flags.Scenes,
     output: flags.Folder,
     method: Annotated[str, Option(metavar="NAME", help="See: saredge methods --coastline")] = "auto",
     settings: flags.Settings = None,
+    reference: Annotated[
+        str | None, Option(metavar="FILE", help="A rough coastline or land polygons, to search near.")
+    ] = None,
+    buffer: Annotated[
+        float | None, Option(metavar="METRES", help="How far from the reference to search. Default: 500.")
+    ] = None,
+    formats: Annotated[
+        list[VectorFormat] | None,
+        Option("--format", help="Write the lines and land in this too; repeatable."),
+    ] = None,
     band: flags.Band = None,
     time: flags.Time = None,
     units: flags.Units = flags.UnitName.auto,
@@ -25,9 +41,9 @@ def coastline(
     as_json: flags.Json = False,
     quiet: flags.Quiet = False,
 ) -> None:
-    """Extract the water mask and coastline of a scene."""
+    """Extract the water mask, coastline and land of a scene."""
     from saredge.runs.cluster import Resources
-    from saredge.runs.coastline import PRODUCTS, headline, run_coastline
+    from saredge.runs.coastline import QUICKLOOK, SUMMARY, WATER, headline, layer_files, run_coastline
 
     with progress(quiet):
         result = run_coastline(
@@ -37,9 +53,15 @@ def coastline(
             parameters=flags.parse_settings(settings),
             resources=Resources(workers, scheduler),
             overwrite=overwrite,
+            reference=reference,
+            buffer_m=buffer,
+            formats=[name.value for name in formats or ()],
             zarr_format=3 if zarr_format == 3 else 2,
         )
     warn_of_doubts(result["scene"])
-    files = [f"{result['output']}/{name}" for name in PRODUCTS]
-    rows = zip(("Water mask", "Coastline", "Picture", "Summary"), files, strict=True)
+    files = [("Water mask", WATER)]
+    for name in ("gpkg", *result["formats"]):
+        files += zip(("Coastline", "Land"), layer_files(name), strict=True)
+    files += [("Picture", QUICKLOOK), ("Summary", SUMMARY)]
+    rows = [(label, f"{result['output']}/{name}") for label, name in files]
     show(result, [headline(result), *aligned(rows)], as_json=as_json, quiet=quiet)

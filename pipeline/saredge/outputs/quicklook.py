@@ -12,7 +12,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from saredge.coast import Coastline
 from saredge.scenes.grid import Grid
 
-_LINE_COLOUR = "#ffb000"
+_LINE_COLOURS = {"sea": "#ffb000", "inland": "#35c4ff", "doubtful": "#ff3d8b"}
 _NO_DATA_COLOUR = "#27384d"
 _LONG_SIDE_INCHES = 9
 _DPI = 140
@@ -29,8 +29,7 @@ def write_quicklook(coast: Coastline, path: Path, *, title: str) -> None:
     axes = figure.subplots()
 
     _draw_scene(axes, coast.overview, coast.overview_step)
-    lines = [grid.to_pixels(shapely.get_coordinates(line)) for line in coast.lines.geometry]
-    axes.add_collection(LineCollection(lines, colors=_LINE_COLOUR, linewidths=0.9))
+    _draw_lines(axes, coast, grid)
     south_up = grid.crs is not None and grid.transform.e > 0
     axes.set(xlim=(0, width), ylim=(0, height) if south_up else (height, 0), xticks=[], yticks=[])
     axes.set_aspect(down / across)
@@ -46,6 +45,19 @@ def _draw_scene(axes: Axes, decibels: np.ndarray, step: int) -> None:
     rows, columns = decibels.shape
     axes.set_facecolor(_NO_DATA_COLOUR)
     axes.imshow(decibels, cmap="gray", vmin=low, vmax=high, extent=(0, columns * step, rows * step, 0))
+
+
+def _draw_lines(axes: Axes, coast: Coastline, grid: Grid) -> None:
+    classes = np.where(coast.lines["quality"] == "doubtful", "doubtful", coast.lines["kind"])
+    for name, colour in _LINE_COLOURS.items():
+        lines = [
+            grid.to_pixels(shapely.get_coordinates(line)) for line in coast.lines.geometry[classes == name]
+        ]
+        axes.add_collection(LineCollection(lines, colors=colour, linewidths=0.9, label=name))
+    if len(classes):
+        legend = axes.legend(loc="lower left", fontsize=8, framealpha=0.9, handlelength=1.2)
+        for sample in legend.get_lines():
+            sample.set_linewidth(2.5)
 
 
 def _draw_scale(axes: Axes, width: int, pixel_m: float) -> None:

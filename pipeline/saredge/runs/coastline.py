@@ -1,21 +1,30 @@
-"""A scene in; its water mask, coastline, picture and summary out."""
+"""A scene in; its water mask, coastline, land, picture and summary out."""
 
-from collections.abc import Mapping
+import json
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from saredge.coast import COAST_METHODS, extract_coastline
+import fsspec
+
+from saredge.coast import COAST_METHODS, DEFAULT_BUFFER_M, extract_coastline
+from saredge.errors import InputError, redacted
 from saredge.outputs.destination import drafting, located
 from saredge.outputs.provenance import write_json
 from saredge.outputs.quicklook import write_quicklook
-from saredge.outputs.vectors import write_lines
+from saredge.outputs.vectors import SUFFIXES, write_lines, write_polygons
 from saredge.outputs.zarr_store import ZarrFormat, write_zarr
 from saredge.parameters import configure
 from saredge.runs.cluster import Resources
 from saredge.runs.request import SceneRequest
 
+WATER, LINES, LAND = "water.zarr", "coastline.gpkg", "land.gpkg"
+QUICKLOOK, SUMMARY = "quicklook.png", "summary.json"
 # The summary comes last: it is what marks the folder as finished.
-PRODUCTS = WATER, LINES, QUICKLOOK, SUMMARY = "water.zarr", "coastline.gpkg", "quicklook.png", "summary.json"
+PRODUCTS = WATER, LINES, LAND, QUICKLOOK, SUMMARY
+_EXTRA_FORMATS = "geojson", "shapefile"
 
 
 def run_coastline(
@@ -26,27 +35,68 @@ def run_coastline(
     parameters: Mapping[str, Any],
     resources: Resources,
     overwrite: bool,
+    reference: str | None = None,
+    buffer_m: float | None = None,
+    formats: Sequence[str] = (),
     zarr_format: ZarrFormat = 2,
     command: str = "coastline",
 ) -> dict[str, Any]:
-    """Write the four products into the folder `output`, and return the summary."""
+    """Write the products into the folder `output`, and return the summary."""
     configure(COAST_METHODS, method, parameters)
+    if reference is None and buffer_m is not None:
+        raise InputError("--buffer is a distance from the reference. Add --reference FILE, or drop --buffer.")
+    buffer_m = DEFAULT_BUFFER_M if buffer_m is None else buffer_m
+    inputs, guidance = request.sources, {}
+    if reference is not None:
+        local = Path(reference).expanduser() if reference.startswith("~/") else Path(reference)
+        reference = str(local.absolute()) if os.path.lexists(local) else reference
+        inputs, guidance = [*inputs, reference], {"reference": redacted(reference), "buffer_m": buffer_m}
     folder = located(output)
-    with (
-        drafting(folder, PRODUCTS, overwrite=overwrite, inputs=request.sources) as draft,
-        resources.engaged(),
-    ):
+    formats = sorted({*formats, *(_earlier_formats(folder) if overwrite else ())})
+    names = [*_files(formats), *PRODUCTS]
+    with drafting(folder, names, overwrite=overwrite, inputs=inputs) as draft, resources.engaged():
         scene = request.open()
-        coast = extract_coastline(scene, method, **parameters)
-        record = request.record(command, scene, coast.summary["method"], coast.summary["parameters"])
-        summary = {**coast.summary, **record}
+        coast = extract_coastline(scene, method, reference=reference, buffer_m=buffer_m, **parameters)
+        record = (
+            request.record(command, scene, coast.summary["method"], coast.summary["parameters"]) | guidance
+        )
+        summary = {**coast.summary, "formats": formats, **record}
         water = coast.water.to_dataset(name="water")
         write_zarr(water, draft.store(WATER), record, zarr_format=zarr_format, stage="Writing the water mask")
-        write_lines(coast.lines, draft.files / LINES, record, layer="coastline")
+        for lines, land in map(layer_files, ("gpkg", *formats)):
+            write_lines(coast.lines, draft.files / lines, record, layer="coastline")
+            write_polygons(coast.land, draft.files / land, record, layer="land")
         title = f"{Path(request.paths[0]).name}\n{headline(summary)}"
         write_quicklook(coast, draft.files / QUICKLOOK, title=title)
         write_json(summary, draft.files / SUMMARY)
     return summary | {"output": folder}
+
+
+def layer_files(format_name: str) -> tuple[str, str]:
+    """The files to open for the lines and for the land."""
+    suffix = SUFFIXES[format_name][0]
+    return f"coastline{suffix}", f"land{suffix}"
+
+
+def _files(formats: Sequence[str]) -> list[str]:
+    return [
+        Path(layer).stem + suffix for name in formats for layer in (LINES, LAND) for suffix in SUFFIXES[name]
+    ]
+
+
+def _earlier_formats(folder: str) -> list[str]:
+    """The extra formats that an earlier run left in `folder`. They are written anew, or they would be stale.
+
+    Its summary is asked, because a `land.shp` that it does not list is the user's.
+    """
+    # If the folder cannot be read, `drafting` says why.
+    with suppress(Exception):
+        disk, path = fsspec.url_to_fs(folder, use_listings_cache=False, skip_instance_cache=True)
+        with disk.open(f"{path}/{SUMMARY}") as file:
+            listed = json.load(file)["formats"]
+        written = (name for name in _EXTRA_FORMATS if name in listed)
+        return [name for name in written if any(disk.exists(f"{path}/{file}") for file in layer_files(name))]
+    return []
 
 
 def headline(summary: Mapping[str, Any]) -> str:

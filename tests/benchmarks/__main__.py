@@ -13,6 +13,7 @@ PAGES = {
     "detectors": "choosing.md",
     "location": "thinning.md",
     "false_alarms": "false-alarms.md",
+    "coasts": "coastlines.md",
     "papers": "papers.md",
 }
 

@@ -1,44 +1,88 @@
 """Water masks and coastlines."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from saredge.coast.auto import Auto
 from saredge.coast.geodesic import Geodesic
-from saredge.coast.masks import LAND, WATER
+from saredge.coast.masks import INLAND, LAND, WATER
 from saredge.coast.method import CoastMethod
 from saredge.coast.otsu import Otsu
-from saredge.coast.result import Coastline, line_table
+from saredge.coast.reference import Reference
+from saredge.coast.result import Coastline
 from saredge.coast.survey import Survey
-from saredge.edges.bands import Bands
+from saredge.coast.tables import line_table
+from saredge.errors import InputError
 from saredge.parameters import configure
-from saredge.scenes import Grid, as_scene
+from saredge.scenes import as_scene
+from saredge.scenes.vectors import Source
 from saredge.tiling.overlap import Place
 from saredge.tiling.reduce import reduce_chunks
+from saredge_ops.multilook import decibels
 
 _REGISTERED: tuple[type[CoastMethod], ...] = (Auto, Geodesic, Otsu)
 COAST_METHODS = {method.name: method for method in _REGISTERED}
+DEFAULT_BUFFER_M = 500.0
+
+_AT_THE_BUFFER = (0.9, 1.25)  # In buffers. A line there was stopped by the buffer, not by the image.
+_MOSTLY_DOUBTFUL = 0.5
 
 
-def extract_coastline(scene: Any, method: str = "auto", **parameters: Any) -> Coastline:
-    """Find the water and its shores in a scene, a DataArray or a file. A scene with no coast is a result."""
+def extract_coastline(
+    scene: Any,
+    method: str = "auto",
+    *,
+    reference: Source | None = None,
+    buffer_m: float = DEFAULT_BUFFER_M,
+    **parameters: Any,
+) -> Coastline:
+    """Find the water and its shores in a scene, a DataArray or a file. A scene with no coast is a result.
+
+    `reference` is a rough coastline or land polygons, as a file or a GeoDataFrame. The coast is then sought
+    within `buffer_m` of it.
+    """
     finder = configure(COAST_METHODS, method, parameters)
-    scene = as_scene(scene)
-    grid = Grid.of(scene)
-    survey = Survey.of(Bands.of(scene), grid)
-    separation = finder.separate(survey)
-    lines = line_table(finder.trace(survey, separation), grid)
-    land, water = reduce_chunks(_count, [separation.mask], stage="Measuring")
+    if not (isinstance(buffer_m, Real) and 0 < float(buffer_m) < np.inf):
+        raise InputError(f"buffer {buffer_m!r}: give a positive number of metres.")
+    survey = Survey.of(as_scene(scene))
+    grid = survey.grid
+    guide = None if reference is None else Reference.read(reference, buffer_m, survey)
+    separation = finder.separate(survey, guide)
+    outlines = finder.trace(survey, separation)
+    distance = guide.distance_at(outlines.points) if guide else np.zeros(len(outlines.points))
+    wanted = (distance < _AT_THE_BUFFER[1]) & ("no_coast" not in separation.flags)
+    lines = line_table(outlines, grid, wanted, distance > _AT_THE_BUFFER[0])
+
+    water = separation.mask.map_blocks(_all_water_alike, meta=np.empty((0, 0), np.uint8))
+    land_pixels, water_pixels = reduce_chunks(_count, [water], stage="Measuring")
+    length, sea, doubtful = (
+        float(lines["length_m"][rows].sum())
+        for rows in (slice(None), lines["kind"] == "sea", lines["quality"] == "doubtful")
+    )
+    raised = {
+        "no_coast": lines.empty,
+        "mostly_doubtful": doubtful > _MOSTLY_DOUBTFUL * length,
+        "lengths_in_pixels": not grid.on_earth,
+    }
     summary = {
         "method": method,
         "parameters": finder.model_dump(mode="json") | separation.estimated,
-        "length_m": float(lines["length_m"].sum()),
-        "water_fraction": float(water / max(land + water, 1)),
-        "flags": ["no_coast"] * lines.empty + ["lengths_in_pixels"] * (not grid.on_earth),
+        "length_m": length,
+        "sea_length_m": sea,
+        "doubtful_length_m": doubtful,
+        "water_fraction": float(water_pixels / max(land_pixels + water_pixels, 1)),
+        "flags": sorted({*separation.flags, *(flag for flag, up in raised.items() if up)}),
     }
-    mask = grid.label(separation.mask, "water").assign_attrs(long_name="0 land, 1 water, 255 no data")
-    return Coastline(mask, lines, summary, survey.overview.mean(axis=0), survey.step)
+    mask = grid.label(water, "water").assign_attrs(long_name="0 land, 1 water, 255 no data")
+    return Coastline(
+        mask, lines, summary, decibels(survey.picture).mean(axis=0), survey.picture_step, outlines
+    )
+
+
+def _all_water_alike(mask: np.ndarray) -> np.ndarray:
+    return mask - (mask == INLAND)
 
 
 def _count(_place: Place, mask: np.ndarray) -> np.ndarray:

@@ -11,14 +11,16 @@ import numpy as np
 from pydantic import ConfigDict, Field, field_serializer, field_validator
 from scipy import ndimage
 
+from saredge.coast.classify import plain_mask
 from saredge.coast.geodesic_start import from_frame, from_lines, read_lines
-from saredge.coast.masks import as_mask, without_small_regions
+from saredge.coast.masks import without_small_regions
 from saredge.coast.method import CoastMethod, Separation
+from saredge.coast.reference import Reference
+from saredge.coast.shores import Outlines, trace_outlines
 from saredge.coast.survey import Survey
 from saredge.edges.bands import merge
 from saredge.tiling.blocks import block_means, on_pixels
 from saredge.tiling.compute import compute
-from saredge.tiling.lines import trace_lines
 from saredge.tiling.overlap import Place, map_plane
 from saredge.tiling.packed import keep_packed
 from saredge.tiling.reduce import reduce_chunks
@@ -64,20 +66,22 @@ class Geodesic(CoastMethod):
     def _recorded(self, start: str | gpd.GeoDataFrame) -> str:
         return start if isinstance(start, str) else "GeoDataFrame"
 
-    def separate(self, survey: Survey) -> Separation:
+    def separate(self, survey: Survey, reference: Reference | None) -> Separation:
         image, step = survey.bands.merged(), survey.step
         named = self.start if isinstance(self.start, str) else None
         lines = None if named in ("coarse", "frame") else read_lines(self.start, survey.grid)
         (cells,) = compute(block_means(da.sqrt(image), step), stage="Coarse scale")
         sides = ops.find_sides(cells, step, merge(*survey.bands.featureless(256)))
         if sides is None:
-            mask = keep_packed(map_plane(_all_land, [image], 0, np.uint8), stage="Marking no-data")
+            mask = plain_mask(image, np.zeros(cells.shape, bool), step)
             return Separation(mask, {"rounds": 0, "converged": True})
 
         push = ops.push_of(ops.blurred(cells, sides.sigma_px / step), sides.dark, sides.middle)
         bright = ops.bright_is_smoother(cells, push > 0) if self.water == "auto" else self.water == "bright"
         if lines is not None:
             dark = from_lines(lines, push, step)
+        elif reference and named == "coarse":
+            dark = np.where(reference.prior == 0, push > 0, reference.water != bright)
         else:
             dark = from_frame(push) if named == "frame" else push > 0
         codes = _with_corridor(dark, ~np.isnan(cells), int(max(_CORRIDOR_PX, 3 * sides.sigma_px) / step) + 1)
@@ -87,15 +91,15 @@ class Geodesic(CoastMethod):
         level, record = self._converge(map_plane(_first_level, [start], 0, np.int16), terrain)
 
         mask = keep_packed(map_plane(partial(_mask, bright), [level, terrain], 0, np.uint8), stage="Masking")
-        mask = without_small_regions(mask, self.min_region_px, self.min_region_px)
+        mask = without_small_regions(mask, self.min_region_px, survey.least_sea)
         estimated = {"water": "bright" if bright else "dark"} | record
         return _LevelSet(mask, estimated, level=level, sigma_px=sides.line_sigma_px)
 
-    def trace(self, survey: Survey, separation: Separation) -> list[np.ndarray]:
+    def trace(self, survey: Survey, separation: Separation) -> Outlines:
         if not isinstance(separation, _LevelSet):
-            return []
+            return super().trace(survey, separation)
         refine, halo = partial(_on_zero_level, separation.sigma_px), 2 * reach_along(separation.sigma_px) + 1
-        return trace_lines(separation.mask, refine, [separation.level], halo)
+        return trace_outlines(separation.mask, refine, [separation.level], halo)
 
     def _converge(self, level: da.Array, terrain: da.Array) -> tuple[da.Array, dict[str, Any]]:
         for rounds in range(1, self.max_rounds + 1):
@@ -136,15 +140,9 @@ def _motion(_place: Place, before: np.ndarray, after: np.ndarray) -> np.ndarray:
     return contour.motion(before, after)
 
 
-def _all_land(_place: Place, image: np.ndarray) -> np.ndarray:
-    return as_mask(np.zeros(image.shape, bool), image)
-
-
 def _mask(bright: bool, _place: Place, level: np.ndarray, terrain: np.ndarray) -> np.ndarray:
     return np.where(terrain == 0, np.uint8(NO_DATA), (level > 0) != bright)
 
 
-def _on_zero_level(
-    sigma: float, lines: list[np.ndarray], _origin: tuple[int, int], _mask: np.ndarray, level: np.ndarray
-) -> list[np.ndarray]:
+def _on_zero_level(sigma: float, lines: list[np.ndarray], level: np.ndarray) -> list[np.ndarray]:
     return [contour.steadied(contour.on_zero_level(line, level), sigma) for line in lines]

@@ -1,33 +1,34 @@
 """What a coastline extraction returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import shapely
 import xarray as xr
 
+from saredge.coast.shores import Outlines
+from saredge.coast.tables import land_table
 from saredge.scenes import Grid
 
 
 @dataclass(frozen=True)
 class Coastline:
-    """A scene's water mask and the lines between water and land."""
+    """A scene's water mask and the lines between water and land. `overview` and below are not public."""
 
     water: xr.DataArray
     """Lazy uint8 on the scene's grid: 0 land, 1 water, 255 no data."""
     lines: gpd.GeoDataFrame
-    """In the scene's CRS, or pixel coordinates without one. Water is on a line's right."""
+    """Stretches of shore with water on their right; in the scene's CRS, or in pixels without one."""
     summary: dict[str, Any]
     """What `summary.json` holds: `length_m`, `water_fraction`, `flags`, the method and its parameters."""
-    overview: np.ndarray
-    """A small dB image for the quicklook. Not public."""
-    overview_step: int
+    overview: np.ndarray = field(repr=False)
+    """A small dB image, each pixel of which covers `overview_step` of the scene's along both axes."""
+    overview_step: int = field(repr=False)
+    outlines: Outlines = field(repr=False)
 
-
-def line_table(lines: list[np.ndarray], grid: Grid) -> gpd.GeoDataFrame:
-    """Lines in pixel coordinates as a table in map coordinates, with water on their right."""
-    order = -1 if grid.transform.determinant > 0 else 1
-    shapes = np.array([shapely.LineString(grid.to_map(line[::order, :2])) for line in lines], object)
-    return gpd.GeoDataFrame({"length_m": grid.lengths_m(shapes)}, geometry=shapes, crs=grid.crs)
+    @cached_property
+    def land(self) -> gpd.GeoDataFrame:
+        """Polygons of the land, bounded by `lines` and by the edge of the data."""
+        return land_table(self.outlines, Grid.of(self.water))

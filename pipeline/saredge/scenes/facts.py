@@ -47,7 +47,8 @@ def band_names(scene: xr.DataArray) -> list[str]:
 
 def speckle_of(scene: xr.DataArray, band: int = 0) -> Speckle:
     """The speckle of a scene's band, counted from 0."""
-    stored = scene.attrs["speckle"][scene.attrs["bands"].index(band_names(scene)[band])]
+    name, known = band_names(scene)[band], scene.attrs["bands"]
+    stored = scene.attrs["speckle"][known.index(name) if name in known else band]  # Users relabel bands.
     return Speckle(stored["looks"], tuple(stored["correlation_y"]), tuple(stored["correlation_x"]))
 
 

@@ -1,0 +1,232 @@
+"""Move a shore from pixel cracks to where a blurred step fits the intensities best.
+
+Each pixel near the shore belongs to its nearest vertex. A vertex's likelihood over offsets on its normal is
+that of Gamma speckle on a step between the local land and water levels (a fixed window with a scanning edge),
+pooled with its neighbours' along the shore. Lines have water on their right as rows run down.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from saredge_ops.curves import Bundle, reach_along
+from saredge_ops.jit import kernel
+from saredge_ops.speckle import Speckle
+
+BLURS = np.array([0.3, 0.6, 0.9, 1.3, 1.8])
+"""Widths tried for the step, as Gaussian sigmas in pixels. The pixel itself makes it at least 0.3."""
+
+_DEPTH = 7
+_PITCH = 0.25
+_OFFSETS = np.arange(-12, 13) * _PITCH
+_HALF_TABLE = int(_DEPTH / _PITCH) + len(_OFFSETS) // 2 + 2
+_PRIOR_PX = 1.5
+_MOST_PULL = 0.5
+# Land changes within pixels, so its level is taken close by; water is steady, so its level from far along.
+_LAND_POOLING = 0.5
+_WATER_POOLING = 12.0
+_LAND_DEPTH = 1.2
+_ROUGH_ROUNDS = 2
+_ROUGH_BLUR = 0.8
+# A pixel this many deviations above its expected level is a point target, and says no more than that.
+_OUTLIER_DEVIATIONS = 6
+
+
+class Fit(NamedTuple):
+    """For each vertex. Where there is a last axis of `BLURS`, the scene as a whole chooses along it."""
+
+    base: np.ndarray
+    normal: np.ndarray
+    """Unit vectors toward the water."""
+    offset: np.ndarray
+    deviation: np.ndarray
+    likelihood: np.ndarray
+    contrast_db: np.ndarray
+    """Between land and water, in the band where it is largest."""
+
+
+def reach(pooling: float) -> int:
+    """How many pixels away the image and the outline can change a vertex's fit."""
+    one_round = 2 * reach_along(pooling) + reach_along(_WATER_POOLING) + 2 * _DEPTH + 2
+    return (_ROUGH_ROUNDS + 1) * one_round
+
+
+def fit_shore(
+    bundle: Bundle,
+    points: np.ndarray,
+    images: Sequence[np.ndarray],
+    speckle: Sequence[Speckle],
+    pooling: float,
+) -> Fit:
+    """Fit the outline `points`, pooling over a Gaussian of `pooling` vertices."""
+    for _ in range(_ROUGH_ROUNDS):
+        fit = _round(bundle, points, images, speckle, pooling, np.array([_ROUGH_BLUR]))
+        points = fit.base + fit.normal * fit.offset
+    return _round(bundle, points, images, speckle, pooling, BLURS)
+
+
+def pooling_for(contrast_db: float, looks: float) -> float:
+    """Fainter shores are pooled further. `looks` is what a pixel adds to a wide window."""
+    return float(np.clip(12.5 / np.sqrt(min(contrast_db, 14) * np.sqrt(looks)), 1.5, 7))
+
+
+def blur_weights(likelihood: np.ndarray) -> np.ndarray:
+    """Weights over `BLURS` that interpolate to the likeliest blur, given the vertices' likelihoods."""
+    # A few harbour walls must not outvote the rest of the shore.
+    votes = np.maximum(likelihood - likelihood.max(axis=1, keepdims=True), -10).mean(axis=0)
+    best = int(np.clip(votes.argmax(), 1, len(BLURS) - 2))
+    around = slice(best - 1, best + 2)
+    tried = np.linspace(BLURS[best - 1], BLURS[best + 1], 601)
+    blur = tried[np.polyval(np.polyfit(BLURS[around], votes[around], 2), tried).argmax()]
+    return np.array([np.interp(blur, BLURS, row) for row in np.eye(len(BLURS))])
+
+
+def interval_px(deviation: np.ndarray) -> np.ndarray:
+    """The half-width of the 95 % interval.
+
+    The fit's own deviation knows neither texture nor bends. The factor and the floor for those come from
+    simulated coasts of 3 to 14 dB.
+    """
+    return 1.96 * np.hypot(1.35 * deviation, 0.12)
+
+
+def _round(
+    bundle: Bundle,
+    points: np.ndarray,
+    images: Sequence[np.ndarray],
+    speckle: Sequence[Speckle],
+    pooling: float,
+    blurs: np.ndarray,
+) -> Fit:
+    # Limited, so that a pier or a corner is not smoothed out of the offsets' reach.
+    pull = bundle.smoothed(points, pooling) - points
+    base = points + pull / np.hypot(1, np.hypot(*pull.T) / (_MOST_PULL * pooling))[:, None]
+    normal = bundle.right_normals(base)
+    strip = _Strip(*_nearest_pixels(base, normal, images[0]))
+    pixels = [image[strip.rows, strip.cols] for image in images]
+    levels = [strip.levels(values, bundle, pooling) for values in pixels]
+    results = []
+    for blur in blurs:
+        scores = np.zeros((len(base), len(_OFFSETS)), np.float32)
+        share = ndtr(-np.arange(-_HALF_TABLE, _HALF_TABLE + 1) * _PITCH / blur).astype(np.float32)
+        for values, (land, water), band in zip(pixels, levels, speckle, strict=True):
+            ceiling = 1 + _OUTLIER_DEVIATIONS / np.sqrt(min(band.looks, 20))
+            # A step is felt by about two pixels across the shore, and by a long run of them along it.
+            looks = np.sqrt(band.window_looks(2, 16) * band.window_looks(16, 2)) / 32
+            _add_scores(
+                scores, strip.owner, strip.distance, values, land, water, share, min(looks, 20), ceiling
+            )
+        results.append(_posterior(bundle.pooled(scores, pooling)))
+    contrast = 10 * np.log10([land / water for land, water in levels])
+    offset, deviation, likelihood = np.stack(results, axis=-1)
+    return Fit(base, normal, offset, deviation, likelihood, np.abs(contrast).max(axis=0))
+
+
+@dataclass(frozen=True)
+class _Strip:
+    """The pixels near the shore, in order of the vertex that owns them."""
+
+    rows: np.ndarray
+    cols: np.ndarray
+    owner: np.ndarray
+    distance: np.ndarray
+    """From the shore, positive toward the water."""
+
+    def levels(self, values: np.ndarray, bundle: Bundle, pooling: float) -> tuple[np.ndarray, np.ndarray]:
+        """Mean intensity of land and of water. The weights fade, so that a thin spit still has a level."""
+        land = ndtr((-self.distance - 1.25) / 0.5) * np.exp(np.minimum(self.distance, 0) / _LAND_DEPTH)
+        water = ndtr((self.distance - 2.25) / 0.5)
+        valid = ~np.isnan(values)
+        values = np.where(valid, values, 0).astype(float)
+        means = []
+        for weight, sigma in ((land, _LAND_POOLING * pooling), (water, _WATER_POOLING)):
+            sums = np.column_stack(
+                [np.bincount(self.owner, weight * v, bundle.size) for v in (values, valid)]
+            )
+            total, count = bundle.pooled(sums, sigma).T + 1e-300
+            means.append(total / count)
+        return means[0], means[1]
+
+
+def _posterior(scores: np.ndarray) -> np.ndarray:
+    """Mean and deviation of the offset, and the log of the likelihood summed over offsets."""
+    scores = scores - np.float32(0.5 / _PRIOR_PX**2) * _OFFSETS.astype(np.float32) ** 2
+    best = scores.max(axis=1)
+    weights = np.exp(np.maximum(scores - best[:, None], -60))
+    total, first, second = np.einsum("vo,po->pv", weights, _OFFSETS ** np.arange(3)[:, None])
+    mean = first / total
+    return np.array([mean, np.sqrt(np.maximum(second / total - mean**2, 0)), best + np.log(total)])
+
+
+@kernel
+def _nearest_pixels(
+    points: np.ndarray, normals: np.ndarray, image: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    height, width = image.shape
+    nearest = np.empty((height, width), np.float32)  # Only the pages near the shore are ever touched.
+    capacity = min(len(points) * (2 * _DEPTH + 1) ** 2, height * width)
+    rows, cols, owner = (
+        np.empty(capacity, np.int32),
+        np.empty(capacity, np.int32),
+        np.empty(capacity, np.int32),
+    )
+    distance = np.empty(capacity, np.float32)
+    count = 0
+    for sweep in range(3):
+        for vertex in range(len(points)):
+            x, y = points[vertex]
+            left, right = max(int(x) - _DEPTH, 0), min(int(x) + _DEPTH + 1, width)
+            for i in range(max(int(y) - _DEPTH, 0), min(int(y) + _DEPTH + 1, height)):
+                if sweep == 0:
+                    nearest[i, left:right] = _DEPTH**2
+                    continue
+                for j in range(left, right):
+                    dx, dy = j + 0.5 - x, i + 0.5 - y
+                    # Leaning to one side settles ties the same way in every chunk.
+                    gap = np.float32((dx + 0.0013) ** 2 + (dy + 0.0007) ** 2)
+                    if sweep == 1:
+                        nearest[i, j] = min(nearest[i, j], gap)
+                    elif nearest[i, j] == gap:
+                        nearest[i, j] = -1
+                        rows[count], cols[count], owner[count] = i, j, vertex
+                        distance[count] = dx * normals[vertex, 0] + dy * normals[vertex, 1]
+                        count += 1
+    return rows[:count], cols[:count], owner[:count], distance[:count]
+
+
+@kernel
+def _add_scores(
+    scores: np.ndarray,
+    owner: np.ndarray,
+    distance: np.ndarray,
+    values: np.ndarray,
+    land: np.ndarray,
+    water: np.ndarray,
+    share: np.ndarray,
+    looks: float,
+    ceiling: float,
+) -> None:
+    """Add each pixel's log-likelihood for every offset. `share` is the land's, by distance from the step."""
+    offsets = scores.shape[1]
+    gain, penalty = np.empty(share.size, np.float32), np.empty(share.size, np.float32)
+    current, ratio = -1, 1.0
+    for n in range(owner.size):
+        if np.isnan(values[n]):
+            continue
+        if owner[n] != current:
+            current = owner[n]
+            ratio = min(max(land[current] / water[current], 1e-4), 1e4)
+            for k in range(share.size):  # Backwards, so that a pixel's offsets are consecutive entries.
+                level = np.float32(1 + (ratio - 1) * share[share.size - 1 - k])
+                same = k > 0 and gain[k - 1] == 1 / level
+                gain[k], penalty[k] = np.float32(1) / level, penalty[k - 1] if same else np.log(level)
+        value = np.float32(min(values[n] / water[current], max(ratio, 1) * ceiling))
+        place = _HALF_TABLE - offsets // 2 - distance[n] / _PITCH
+        first = int(place)
+        far, near = np.float32(looks * (place - first)), np.float32(looks * (1 + first - place))
+        row, g, p = scores[current], gain[first:], penalty[first:]
+        for o in range(offsets):
+            row[o] -= near * (p[o] + value * g[o]) + far * (p[o + 1] + value * g[o + 1])

@@ -1,0 +1,89 @@
+"""A user's rough coastline or land polygons, on the cells of a scene's overview."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from affine import Affine
+from rasterio.features import rasterize
+from scipy import ndimage
+
+from saredge.coast.survey import Survey
+from saredge.errors import InputError
+from saredge.scenes.vectors import Source, shapes_in_pixels
+
+_LEAST_BUFFER_CELLS = 2
+
+
+@dataclass(frozen=True)
+class Reference:
+    water: np.ndarray
+    known: np.ndarray
+    """False past the ends of a line, which says nothing there."""
+    distance: np.ndarray
+    """From the reference's shore, in buffers."""
+    step: int
+
+    @classmethod
+    def read(cls, source: Source, buffer_m: float, survey: Survey) -> "Reference":
+        db, step = survey.overview.mean(axis=0), survey.step
+        shapes = shapely.get_parts(shapely.get_parts(shapes_in_pixels(source, survey.grid)))
+        land = shapes[shapely.get_dimensions(shapes) == 2]
+        cell_m = np.array(survey.pixel_size_m) * step
+        buffer_m = max(buffer_m, _LEAST_BUFFER_CELLS * cell_m.max())
+        if len(land):
+            water = rasterize(land, db.shape, transform=Affine.scale(step)) == 0
+            known = np.ones(db.shape, bool)
+            shore = ndimage.maximum_filter(water, 3) != ndimage.minimum_filter(water, 3)
+        else:
+            water, known, shore = darker_sides(lines_within(shapes, survey.grid.shape, "reference"), db, step)
+        distance = (
+            ndimage.distance_transform_edt(~shore, cell_m) if shore.any() else np.full(db.shape, np.inf)
+        )
+        return cls(water, known, distance / buffer_m, step)
+
+    @property
+    def prior(self) -> np.ndarray:
+        """1 on water and -1 on land beyond the buffer; 0 where the image decides."""
+        return (np.where(self.water, 1, -1) * (self.known & (self.distance > 1))).astype(np.float32)
+
+    def distance_at(self, points: np.ndarray) -> np.ndarray:
+        cells = (points / self.step - 0.5).T[::-1]
+        return ndimage.map_coordinates(np.minimum(self.distance, 1e6), cells, order=1, mode="nearest")
+
+
+def lines_within(shapes: np.ndarray, shape: tuple[int, int], name: str) -> np.ndarray:
+    """The lines and polygon outlines inside a scene, all in pixel coordinates."""
+    shapes = np.where(shapely.get_dimensions(shapes) == 2, shapely.boundary(shapes), shapes)
+    # Half a pixel in, because a polygon's side along the frame is no coast.
+    parts = shapely.get_parts(
+        shapely.intersection(shapes, shapely.box(0.5, 0.5, shape[1] - 0.5, shape[0] - 0.5))
+    )
+    lines = parts[shapely.length(parts) > 0]
+    if not len(lines):
+        raise InputError(f"{name}: no line or polygon outline crosses the scene. Draw one near the coast.")
+    return shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines)))
+
+
+def darker_sides(
+    lines: np.ndarray, image: np.ndarray, step: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The cells on the darker side of their nearest line, those not past its end, and those on it."""
+    points, owner = shapely.get_coordinates(shapely.segmentize(lines, step / 2), return_index=True)
+    within = owner[1:] == owner[:-1]
+    middles = (points[1:] + points[:-1])[within, ::-1] / (2 * step)
+    along, owner = np.diff(points, axis=0)[within, ::-1], owner[1:][within]
+    piece = np.full(image.shape, -1)
+    piece[*np.clip(middles.astype(int), 0, np.array(image.shape) - 1).T] = np.arange(len(middles))
+    nearest = piece[*ndimage.distance_transform_edt(piece < 0, return_distances=False, return_indices=True)]
+    away = np.moveaxis(np.indices(image.shape), 0, -1) + 0.5 - middles[nearest]
+    right = away[..., 0] * along[nearest, 1] > away[..., 1] * along[nearest, 0]
+    line, valid = owner[nearest], ~np.isnan(image)
+    means = [
+        np.bincount(line[side], image[side], len(lines)) / np.bincount(line[side], None, len(lines)).clip(1)
+        for side in (right & valid, ~right & valid)
+    ]
+    is_end = (np.diff(owner, prepend=-1) != 0) | (np.diff(owner, append=-1) != 0)
+    inside = ((middles > 2) & (middles < np.array(image.shape) - 2)).all(axis=1)
+    loose = ndimage.maximum_filter1d(is_end & inside & ~shapely.is_closed(lines)[owner], 7)
+    return right == (means[0] < means[1])[line], ~loose[nearest], piece >= 0

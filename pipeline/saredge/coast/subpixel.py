@@ -1,0 +1,51 @@
+"""Shores fitted to a fraction of a pixel.
+
+Chunks fit every blur that the shore might have; the joined result then picks one for the whole scene.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import dask.array as da
+import numpy as np
+
+from saredge.coast.shores import Outlines, trace_outlines
+from saredge_ops import placement
+from saredge_ops.curves import Bundle, is_ring
+from saredge_ops.speckle import Speckle
+
+_BLURS = len(placement.BLURS)
+_WIDTHS = (2, _BLURS, _BLURS, _BLURS, 1)
+
+
+def fitted_outlines(
+    mask: da.Array, planes: Sequence[da.Array], speckle: Sequence[Speckle], pooling: float
+) -> Outlines:
+    outlines = trace_outlines(
+        mask, partial(_fit, speckle, pooling), planes, placement.reach(pooling), sum(_WIDTHS)
+    )
+    normal, offset, deviation, likelihood, contrast = np.split(
+        outlines.extra, np.cumsum(_WIDTHS[:-1]), axis=1
+    )
+    fitted = deviation[:, 0] > 0
+    if not fitted.any():
+        return outlines
+    weights = placement.blur_weights(likelihood[fitted])
+    return replace(
+        outlines,
+        points=outlines.points + normal * (offset @ weights)[:, None],
+        interval_px=placement.interval_px(deviation @ weights),
+        contrast_db=contrast[:, 0],
+    )
+
+
+def _fit(
+    speckle: Sequence[Speckle], pooling: float, shores: list[np.ndarray], *images: np.ndarray
+) -> list[np.ndarray]:
+    rings = [is_ring(shore) for shore in shores]
+    parts = [shore[:-1] if ring else shore for shore, ring in zip(shores, rings, strict=True)]
+    bundle = Bundle([len(part) for part in parts], rings)
+    fit = np.column_stack(placement.fit_shore(bundle, np.concatenate(parts), images, speckle, pooling))
+    fits = np.split(fit, bundle.starts[1:-1])
+    return [np.vstack([part, part[:1]]) if ring else part for part, ring in zip(fits, rings, strict=True)]

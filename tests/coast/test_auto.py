@@ -129,7 +129,7 @@ def test_what_is_kept_and_what_is_dropped():
 
 @pytest.mark.parametrize("as_line", [False, True])
 def test_a_reference_confines_the_work(as_line):
-    rough = COAST.line()[::80] + (12, 0)
+    rough = COAST.line()[::80] + np.array([12, 0])
     rough = np.vstack([(rough[0, 0], -5), rough, (rough[-1, 0], 517)])
     shape = shapely.LineString(rough[::-1]) if as_line else shapely.Polygon([(-5, -5), *rough, (-5, 517)])
     image = COAST.intensity() * np.where(np.hypot(Y - 200, X - 70) < 40, 0.1, 1)

@@ -1,0 +1,1 @@
+"""From dated shorelines to transects, positions and rates of change."""

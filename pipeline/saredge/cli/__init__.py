@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from saredge.cli import coastline, demo, edges, info, methods, score, simulate
+from saredge.cli import coastline, demo, edges, info, methods, rates, score, simulate
 from saredge.errors import InputError, redacted
 from saredge.version import __version__
 
@@ -23,6 +23,7 @@ for command in (
     edges.edges,
     info.info,
     methods.methods,
+    rates.rates,
     score.score,
     simulate.simulate,
     demo.demo,

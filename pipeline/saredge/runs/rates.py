@@ -1,0 +1,134 @@
+"""Rates of change from a user's own positions or shorelines."""
+
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from pydantic import ValidationError
+
+from saredge.errors import InputError
+from saredge.monitoring.crossings import positions_on
+from saredge.monitoring.positions_input import read_positions
+from saredge.monitoring.rates import outliers, rates_table
+from saredge.monitoring.shorelines_input import read_shorelines
+from saredge.monitoring.tides import TideOptions, tide_at
+from saredge.monitoring.transects import TransectOptions, cast_transects, read_transects
+from saredge.outputs.destination import drafting, folder_and_name, located
+from saredge.outputs.tables import write_csv
+from saredge.parameters import Parameters
+from saredge.scenes.vectors import read_shapes
+
+_VECTOR_SUFFIXES = (".geojson", ".json", ".gpkg", ".shp", ".fgb", ".kml", ".parquet")
+
+P = TypeVar("P", bound=Parameters)
+
+
+def run_rates(
+    source: str,
+    output: str,
+    *,
+    transects: TransectOptions | None = None,
+    baseline: str | None = None,
+    tide: TideOptions | None = None,
+    reject_outliers: bool = False,
+    confidence: float = 0.95,
+    day_first: bool | None = None,
+    encoding: str | None = None,
+    overwrite: bool = False,
+) -> dict[str, Any]:
+    """`source` holds shorelines if there are `transects`, and otherwise positions."""
+    target = located(output)
+    folder, name = folder_and_name(target)
+    if not name.lower().endswith(".csv"):
+        raise InputError(f"-o {output}: rates are written as CSV. Give a name that ends in .csv.")
+    files = (source, baseline, transects and transects.file, tide and tide.file)
+    with drafting(folder, [name], overwrite=overwrite, inputs=[str(file) for file in files if file]) as draft:
+        if transects is not None:
+            positions, warnings = _measure(Path(source), transects, baseline, day_first), list[str]()
+        elif source.lower().endswith(_VECTOR_SUFFIXES):
+            raise InputError(f"{source} holds shapes, not positions. Add --transects or --baseline.")
+        else:
+            positions, warnings = read_positions(Path(source), day_first, encoding)
+        positions.loc[positions["distance_m"].isna() & (positions["flag"] == "ok"), "flag"] = "missing"
+        if not (positions["flag"] == "ok").any():
+            remedy = "its transects cross the lines" if transects else "it has distances whose flag is ok"
+            raise InputError(f"{source} gives no position that counts. Check that {remedy}.")
+        if tide is not None:
+            warnings += _correct_for_tide(positions, tide)
+        if reject_outliers:
+            positions.loc[outliers(positions), "flag"] = "outlier"
+        table = rates_table(positions, confidence)
+        write_csv(table, draft.files / name)
+    return {
+        "output": target,
+        "transects": len(table),
+        "positions": positions["flag"].value_counts().to_dict(),
+        "trends": table["trend"].value_counts().to_dict(),
+        "median_lrr": float(table["lrr"].median()) if table["lrr"].notna().any() else None,
+        "warnings": warnings,
+    }
+
+
+def headline(result: dict[str, Any]) -> str:
+    trends, flags = (
+        ", ".join(f"{count} {name}" for name, count in result[key].items()) for key in ("trends", "positions")
+    )
+    median = "" if result["median_lrr"] is None else f" Median rate {result['median_lrr']:+.2f} m a year."
+    return f"Transects: {trends}.{median} Positions: {flags}."
+
+
+def tide_options(file: str | None, slope: float | None, day_first: bool | None) -> TideOptions | None:
+    if (file is None) != (slope is None):
+        raise InputError("--tide and --slope go together. Give both, as in --tide tide.csv --slope 0.05.")
+    return None if file is None else _options(TideOptions, file=file, slope=slope, day_first=day_first)
+
+
+def transect_options(
+    file: str | None, baseline: str | None, spacing: float | None, length: float | None
+) -> TransectOptions | None:
+    if file and baseline:
+        raise InputError("--transects and --baseline both say where to measure. Keep one.")
+    if not baseline and (spacing, length) != (None, None):
+        raise InputError("--spacing and --length are for cast transects. Add --baseline, or leave them out.")
+    return (
+        _options(TransectOptions, file=file, spacing_m=spacing, length_m=length) if file or baseline else None
+    )
+
+
+def _options(kind: type[P], **values: Any) -> P:
+    try:
+        return kind.model_validate({key: value for key, value in values.items() if value is not None})
+    except ValidationError as error:
+        problem = error.errors()[0]
+        flag = "".join(f"--{str(key).removesuffix('_m')} {problem['input']}: " for key in problem["loc"])
+        raise InputError(f"{flag}{problem['msg']}.") from None
+
+
+def _measure(
+    source: Path, options: TransectOptions, baseline: str | None, day_first: bool | None
+) -> pd.DataFrame:
+    shorelines = read_shorelines(source, day_first)
+    if options.file is not None:
+        transects = read_transects(options.file, shorelines.crs, None)
+    else:
+        lines = read_shapes(str(baseline)).geometry.explode(ignore_index=True)
+        lines = lines.to_crs(shorelines.crs) if lines.crs else lines.set_crs(shorelines.crs)
+        transects = cast_transects(lines.to_frame("geometry").assign(line_id=lines.index), options)
+    return positions_on(transects, shorelines, None, options)
+
+
+def _correct_for_tide(positions: pd.DataFrame, tide: TideOptions) -> list[str]:
+    """Correct in place, and flag the positions that have no tide."""
+    counted = positions.index[positions["flag"] == "ok"]
+    codes, times = pd.factorize(positions.loc[counted, "time"])
+    levels, reasons = tide_at(tide, times)
+    missed = np.isnan(levels)
+    if missed.all():
+        raise InputError(f"{tide.file} has a level for none of the dates: {reasons[0]}. Give a fuller table.")
+    positions.loc[counted, "distance_m"] += tide.seaward_shift(levels)[codes]
+    positions.loc[counted[missed[codes]], "flag"] = "no_tide"
+    if not missed.any():
+        return []
+    first = missed.argmax()
+    return [f"{missed.sum()} dates have no tide and were left out, such as {times[first]}: {reasons[first]}."]

@@ -1,0 +1,146 @@
+"""From dated shorelines to corrected positions, rates and alerts."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from saredge.monitoring.alerts import AlertOptions, raise_alerts
+from saredge.monitoring.corrected import corrected_lines, seaward_directions
+from saredge.monitoring.crossings import positions_on
+from saredge.monitoring.orbits import orbit_offsets, orbit_sides
+from saredge.monitoring.rates import outliers, rates_table
+from saredge.monitoring.screening import screened_flags
+from saredge.monitoring.series import Series, residuals
+from saredge.monitoring.shifts import date_shifts
+from saredge.monitoring.tides import TideOptions, tide_at
+from saredge.monitoring.transects import TransectOptions
+
+__all__ = ["AlertOptions", "Analysis", "analyse"]
+
+_TRENDS = ("erosion", "accretion", "stable", "too_few")
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A site's final tables. `dates` has each date's tide and shift, and a `problem` if it was rejected."""
+
+    transects: gpd.GeoDataFrame
+    positions: pd.DataFrame
+    rates: pd.DataFrame
+    corrected: gpd.GeoDataFrame | None
+    dates: pd.DataFrame
+    summary: dict[str, Any]
+
+
+def analyse(
+    shorelines: gpd.GeoDataFrame,
+    dates: pd.DataFrame,
+    transects: gpd.GeoDataFrame,
+    reference_lines: gpd.GeoDataFrame | None,
+    transect_options: TransectOptions,
+    tide: TideOptions | None,
+    alerts: AlertOptions,
+) -> Analysis:
+    """Measure, correct and screen the positions of the usable `dates` (time, orbit), and fit their rates."""
+    dates = _with_tides(dates, tide)
+    times = pd.DatetimeIndex(dates["time"])
+    used = shorelines[pd.to_datetime(shorelines["time"], utc=True).isin(times)]
+    positions = positions_on(transects, used, reference_lines, transect_options, times=times)
+    series = Series.of(positions, transects["transect_id"], times)
+    seaward = seaward_directions(transects)
+
+    positions = _remove_tide(positions, dates, series)
+    positions, offsets = _remove_orbit_offsets(positions, dates, series, seaward)
+    positions, shifts = _remove_shifts(positions, series, seaward)
+    positions["flag"] = screened_flags(positions, series)
+
+    rates = _rates(positions, transects["transect_id"], offsets)
+    dates = dates.join(shifts)
+    summary = {**_summary(positions, rates, dates), "alerts": raise_alerts(positions, rates, alerts)}
+    rated = transects.drop(columns=rates.columns.drop("transect_id"), errors="ignore")
+    rated = rated.reset_index(drop=True).join(rates.drop(columns="transect_id"))
+    return Analysis(rated, positions, rates, corrected_lines(used, dates) if tide else None, dates, summary)
+
+
+def _with_tides(dates: pd.DataFrame, tide: TideOptions | None) -> pd.DataFrame:
+    dates = dates[["time", "orbit"]].assign(time=pd.to_datetime(dates["time"], utc=True))
+    dates = dates.drop_duplicates("time").sort_values("time", ignore_index=True)
+    if tide is None:
+        return dates.assign(tide_m=np.nan, tide_shift_m=0.0, problem="")
+    levels, reasons = tide_at(tide, pd.DatetimeIndex(dates["time"]))
+    levels = np.asarray(levels, float)
+    problem = np.where(np.isnan(levels), np.asarray(reasons, object), "")
+    return dates.assign(tide_m=levels, tide_shift_m=tide.seaward_shift(levels), problem=problem)
+
+
+def _remove_tide(positions: pd.DataFrame, dates: pd.DataFrame, series: Series) -> pd.DataFrame:
+    level, shift = (dates[name].to_numpy()[series.cells[1]] for name in ("tide_m", "tide_shift_m"))
+    return positions.assign(
+        distance_m=positions["distance_m"] + shift,
+        flag=positions["flag"].mask(np.isnan(shift) & (positions["flag"] == "ok"), "no_tide"),
+        raw_distance_m=positions["distance_m"],
+        tide_m=level,
+    )
+
+
+def _remove_orbit_offsets(
+    positions: pd.DataFrame, dates: pd.DataFrame, series: Series, seaward: np.ndarray
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    rows, columns = series.cells
+    sides = orbit_sides(dates["orbit"])
+    distances = series.matrix(positions)
+    if {0.5, -0.5} <= set(sides):
+        # Within each orbit, or the rarer orbit's positions would all be outliers.
+        for side in (0.5, -0.5):
+            within = np.flatnonzero(sides[columns] == side)
+            wrong = within[outliers(positions.iloc[within]).to_numpy(bool)]
+            distances[rows[wrong], columns[wrong]] = np.nan
+    offsets = orbit_offsets(series.years, sides, distances, seaward)
+    removed = offsets["orbit_offset_m"].where(offsets["orbit_removed"], 0).to_numpy()
+    return _subtract(positions, "orbit_m", removed[rows] * sides[columns]), offsets
+
+
+def _remove_shifts(
+    positions: pd.DataFrame, series: Series, seaward: np.ndarray
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    shifts = date_shifts(residuals(series.years, series.matrix(positions)), seaward)
+    along = seaward @ shifts[["shift_east_m", "shift_north_m"]].to_numpy().T
+    return _subtract(positions, "shift_m", along[series.cells]), shifts
+
+
+def _subtract(positions: pd.DataFrame, name: str, metres: np.ndarray) -> pd.DataFrame:
+    # Adding zero turns -0.0 into 0.0 for the CSV.
+    return positions.assign(distance_m=positions["distance_m"] - metres, **{name: metres + 0.0})
+
+
+def _rates(positions: pd.DataFrame, names: pd.Series, offsets: pd.DataFrame) -> pd.DataFrame:
+    rates = rates_table(positions).set_index("transect_id").reindex(pd.Index(names)).reset_index()
+    rates = rates.assign(n=rates["n"].fillna(0).astype(int), trend=rates["trend"].fillna("too_few"))
+    rates = rates.join(offsets)
+    # Where one orbit follows the other, a trend may be no more than the doubt about their offset.
+    doubtful = rates["lrr"].abs() <= np.hypot(rates["lci"], rates["orbit_lci"])
+    return rates.assign(trend=rates["trend"].mask(doubtful, "stable"))
+
+
+def _summary(positions: pd.DataFrame, rates: pd.DataFrame, dates: pd.DataFrame) -> dict[str, Any]:
+    shifted = dates[dates["shift"] == "removed"]
+    removed = rates.loc[rates["orbit_removed"], "orbit_offset_m"]
+    return {
+        "transects": len(rates),
+        "dates": len(dates),
+        "positions": {str(flag): int(count) for flag, count in positions["flag"].value_counts().items()},
+        "trends": {trend: int((rates["trend"] == trend).sum()) for trend in _TRENDS},
+        "median_lrr": _median(rates["lrr"]),
+        "shifted_dates": [f"{time:%Y-%m-%dT%H:%M:%SZ}" for time in shifted["time"]],
+        "orbit_offset": {
+            "median_m": _median(rates["orbit_offset_m"]),
+            "transects_corrected": len(removed),
+        },
+    }
+
+
+def _median(values: pd.Series) -> float | None:
+    return round(float(values.median()), 3) if values.notna().any() else None

@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 from hypothesis import settings
@@ -47,3 +48,22 @@ def s3_endpoint():
         boto3.client("s3", endpoint_url=endpoint).create_bucket(Bucket="bucket")
         yield endpoint
     server.stop()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """The system's Chromium. Playwright holds an event loop while it runs, so it ends with each module."""
+    executable = shutil.which("chromium") or shutil.which("chromium-browser")
+    if executable is None:
+        pytest.skip("Chromium is not on PATH")
+    playwright = pytest.importorskip("playwright.sync_api")
+    flags = [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--no-first-run",
+    ]
+    with playwright.sync_playwright() as driver:
+        chromium = driver.chromium.launch(executable_path=executable, args=flags)
+        yield chromium
+        chromium.close()

@@ -22,7 +22,8 @@ class SimulatedCoast:
     """A winding coast x = f(y), with textured land on the left and sea on the right.
 
     `coast_seed` fixes the ground (the line and the texture), `seed` the speckle; `shift_px` moves the line
-    to the right. Points are (column, row) from the outer corner of the first pixel.
+    to the right, and `advance_px` seaward along its normal.
+    Points are (column, row) from the outer corner of the first pixel.
     """
 
     shape: tuple[int, int]
@@ -32,6 +33,7 @@ class SimulatedCoast:
     seed: int = 0
     shift_px: float = 0.0
     coast_seed: int = 0
+    advance_px: float = 0.0
 
     def intensity(self, rows: slice = _ALL, cols: slice = _ALL) -> np.ndarray:
         """Float32 linear intensity. A pixel has the same value in every window that holds it."""
@@ -69,6 +71,18 @@ class SimulatedCoast:
         return np.arange(*rows.indices(self.shape[0])), np.arange(*cols.indices(self.shape[1]))
 
     def _column(self, y: np.ndarray) -> np.ndarray:
+        if not self.advance_px:
+            return self._column_at_rest(y)
+        # The envelope of circles around the line, which stays a simple curve even in tight bends.
+        best, span = np.zeros(y.shape), np.pi / 2
+        for _ in range(2):
+            angles = best[..., None] + span * np.linspace(-1, 1, 33)
+            centres = self._column_at_rest(y[..., None] + self.advance_px * np.sin(angles))
+            reach = np.sign(self.advance_px) * centres + abs(self.advance_px) * np.cos(angles)
+            best, span = np.take_along_axis(angles, reach.argmax(axis=-1)[..., None], -1)[..., 0], span / 16
+        return np.sign(self.advance_px) * reach.max(axis=-1)
+
+    def _column_at_rest(self, y: np.ndarray) -> np.ndarray:
         rng = np.random.default_rng(self.coast_seed)
         wavelengths = _WAVELENGTHS_PX * rng.uniform(0.8, 1.25, len(_WAVELENGTHS_PX))
         phases = rng.uniform(0, 2 * np.pi, len(_WAVELENGTHS_PX))

@@ -11,35 +11,55 @@ from saredge.errors import InputError
 
 def simulate(
     output: flags.Folder,
-    size: Annotated[str, Option(metavar="PIXELS", help="The side of a square, or HEIGHTxWIDTH.")] = "2048",
+    size: Annotated[
+        str | None,
+        Option(metavar="PIXELS", help="The side of a square, or HEIGHTxWIDTH: 2048, or 512 with --dates."),
+    ] = None,
     looks: Annotated[float, Option(help="Equivalent number of looks; need not be whole.")] = 4.4,
     correlation: Annotated[
-        float, Option(metavar="PIXELS", help="Sigma of the blur that correlates speckle; 0 is independent.")
-    ] = 0.0,
+        float | None,
+        Option(metavar="PIXELS", help="Sigma of the blur that correlates speckle: 0, or 0.85 with --dates."),
+    ] = None,
     contrast: Annotated[float, Option(metavar="DB", help="How much brighter land is than water.")] = 8.0,
     texture: Annotated[float, Option(metavar="DB", help="Standard deviation of the texture on land.")] = 2.0,
     seed: Annotated[int, Option(help="The same seed gives the same scene.")] = 0,
+    dates: Annotated[int | None, Option(help="Make an archive of this many scenes.")] = None,
+    years: Annotated[float | None, Option(help="The archive's span; 3 by default.")] = None,
+    retreat: Annotated[
+        float | None, Option(metavar="M/YR", help="The archive's erosion; 4 by default.")
+    ] = None,
+    tide: Annotated[
+        float | None, Option(metavar="METRES", help="The amplitude of the archive's tide; none by default.")
+    ] = None,
     overwrite: flags.Overwrite = False,
     as_json: flags.Json = False,
     quiet: flags.Quiet = False,
 ) -> None:
-    """Make a speckled scene whose true coastline is known."""
+    """Make a speckled scene, or an archive of them, whose true coastline is known."""
     from saredge.runs.simulate import PRODUCTS, Simulation, run_simulate
+    from saredge.runs.simulate_archive import SITE, TRUTH, SimulatedArchive, run_simulate_archive
 
-    height, width = _parse_size(size)
-    simulation = Simulation.checked(
-        height=height,
-        width=width,
-        looks=looks,
-        correlation=correlation,
-        contrast=contrast,
-        texture=texture,
-        seed=seed,
-    )
+    options = {
+        "looks": looks,
+        "correlation": correlation,
+        "contrast": contrast,
+        "texture": texture,
+        "seed": seed,
+    }
+    history = {"dates": dates, "years": years, "retreat": retreat, "tide": tide}
+    given = {key: value for key, value in (options | history).items() if value is not None}
+    if size is not None:
+        given["height"], given["width"] = _parse_size(size)
+    if dates is None and (stray := [key for key in history if key in given]):
+        raise InputError(f"--{stray[0]} describes an archive. Add --dates, such as --dates 24.")
     with progress(quiet):
-        result = run_simulate(simulation, output, overwrite=overwrite)
-    files = [Path(result["output"], name) for name in PRODUCTS]
-    rows = zip(("True water", "True coastline", "Scene"), files, strict=True)
+        if dates is None:
+            result = run_simulate(Simulation.checked(**given), output, overwrite=overwrite)
+            files = dict(zip(("True water", "True coastline", "Scene"), PRODUCTS, strict=True))
+        else:
+            result = run_simulate_archive(SimulatedArchive.checked(**given), output, overwrite=overwrite)
+            files = {"Scenes": "archive", "True shorelines": TRUTH, "For saredge monitor": SITE}
+    rows = [(label, Path(result["output"], name)) for label, name in files.items()]
     show(result, aligned(rows), as_json=as_json, quiet=quiet)
 
 

@@ -1,7 +1,7 @@
 """A speckled scene on disk, beside its truth."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import geopandas as gpd
 import pyproj
@@ -30,8 +30,8 @@ class Simulation(Method):
 
     name = "simulate"
 
-    height: int = Field(ge=16)
-    width: int = Field(ge=16)
+    height: int = Field(2048, ge=16)
+    width: int = Field(2048, ge=16)
     looks: float = Field(4.4, gt=0)
     correlation: float = Field(0.0, ge=0)
     contrast: float = 8.0
@@ -39,7 +39,7 @@ class Simulation(Method):
     seed: int = Field(0, ge=0)
 
     @classmethod
-    def checked(cls, **values: Any) -> "Simulation":
+    def checked(cls, **values: Any) -> Self:
         return configure({cls.name: cls}, cls.name, values)
 
     @property

@@ -40,7 +40,9 @@ def test_other_spellings_read_as_the_clean_file(read, text, codec):
 
 
 def test_wide_tables_and_missing_values(read):
-    positions = read(",dates,01,NA\n0,01/02/2024,N/A,2\n1,03/02/2024,4,-9999\n", day_first=True)
+    positions = read(
+        ",dates,01,NA,note\n,,[m],[m]\n0,01/02/2024,N/A,2 m,dry\n1,03/02/2024,4,-9999\n", day_first=True
+    )
     assert list(positions["transect_id"]) == ["01", "01", "NA", "NA"]
     assert list(positions["time"].dt.day) == [1, 3, 1, 3]
     np.testing.assert_array_equal(positions["distance_m"], [np.nan, 4, 2, np.nan])

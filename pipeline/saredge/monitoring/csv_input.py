@@ -72,11 +72,15 @@ class Table:
 
     def metres(self, columns: Sequence[int]) -> np.ndarray:
         """(rows, columns) of lengths, converted from the units that the header names."""
-        cells = [row[column] for row in self.rows for column in columns]
+        scales = [self._scale(column) for column in columns]
+        suffixes = [
+            (column, "m" if scale == 1 else "") for column, scale in zip(columns, scales, strict=True)
+        ]
+        cells = [row[column].removesuffix(unit).rstrip() for row in self.rows for column, unit in suffixes]
         numbers = parse_numbers(
             cells, lambda cell: self.place(cell // len(columns)), commas_likely=self.delimiter == ";"
         )
-        return numbers.reshape(-1, len(columns)) * [self._scale(column) for column in columns]
+        return numbers.reshape(-1, len(columns)) * scales
 
     def time_columns(self) -> list[int]:
         """One column, or a day and a time of day."""
@@ -88,7 +92,7 @@ class Table:
     def times(self, day_first: bool | None) -> pd.DatetimeIndex:
         columns = self.time_columns()
         zone = self.units[columns[-1]]
-        if zone and not is_zone(zone) and not _DATE_PATTERN.search(zone):
+        if zone.lower() not in MISSING and not is_zone(zone) and not _DATE_PATTERN.search(zone):
             raise InputError(
                 f"{self.path}: the time zone {zone!r} in the header is unclear. "
                 "Name its offset, as in: time (UTC+10)."
@@ -113,8 +117,8 @@ def read_table(path: Path, needed: Sequence[Sequence[str]], encoding: str | None
     delimiter, header_line, header = _find_header(path, text, needed)
     body = [(line, row) for line, row in _rows(path, text, delimiter) if line > header_line and row != header]
     units = [split_unit(name)[1] for name in header]
-    if body and all(not cell or cell.lower() in METRES_IN or cell in ("UTC", "GMT") for cell in body[0][1]):
-        below = body.pop(0)[1] + [""] * len(header)
+    if body and _holds_units(body[0][1]):
+        below = [cell.strip("()[]") for cell in body.pop(0)[1]] + [""] * len(header)
         units = [unit or other for unit, other in zip(units, below, strict=False)]
     for line, row in body:
         if any(row[len(header) :]):
@@ -140,6 +144,11 @@ def unguarded(text: str) -> str:
     return _FORMULA_GUARD.sub("", text)
 
 
+def _holds_units(row: Sequence[str]) -> bool:
+    cells = [cell.strip("()[]").lower() for cell in row]
+    return any(cell in METRES_IN for cell in cells) and not any(cell[:1].isdigit() for cell in cells)
+
+
 def _matches(header: Sequence[str], names: Sequence[str]) -> list[int]:
     """The columns that bear the first of `names` that any bears."""
     keys = [re.sub(r"[\W_]", "", split_unit(name)[0].lower()) for name in header]
@@ -157,7 +166,7 @@ def _decode(path: Path, encoding: str | None) -> tuple[str, bool]:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise InputError(f"{path} is a workbook or an archive. Save the table as CSV.")
     encoding = next((name for name, marks in _MARKED_ENCODINGS.items() if data.startswith(marks)), encoding)
-    if encoding is None and b"\0" in data[:200]:
+    if encoding is None and data[:200].count(b"\0") > len(data[:200]) / 4:
         encoding = "utf-16-le" if data.index(b"\0") % 2 else "utf-16-be"
     try:
         text, guessed = data.decode(encoding or "utf-8"), False
@@ -174,7 +183,7 @@ def _rows(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
-            if any(cells) and not (cells[0].startswith("#") and not any(cells[1:])):
+            if any(cells) and not (cells[0].startswith(("#", "```")) and not any(cells[1:])):
                 yield reader.line_num, cells
     except csv.Error:
         raise InputError(

@@ -1,6 +1,7 @@
 """Numbers as people spell them."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -56,7 +57,7 @@ def _spelled(texts: Sequence[str], place: Callable[[int], str], commas_likely: b
 
 def _readings(text: str) -> dict[str, float]:
     """The value under each decimal mark that makes sense of the text."""
-    text = text.lower()
+    text = unicodedata.normalize("NFKC", text).lower()
     if text in MISSING:
         return dict.fromkeys(_GROUPED, np.nan)
     text = _GROUPING.sub("", text.replace("\N{MINUS SIGN}", "-"))

@@ -1,5 +1,6 @@
 """A user's own positions: a long or wide CSV."""
 
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from saredge.errors import InputError
 from saredge.monitoring.csv_input import METRES_IN, TIME_NAMES, Table, read_table, split_unit, unguarded
+from saredge.monitoring.numbers import MISSING
 
 UNCERTAINTY_NAMES = ("uncertainty", "uncy", "dsas_uncy")
 _ID_NAMES = ("transect_id", "transect", "transect_name", "profile_id", "profile", "id", "name")
@@ -33,7 +35,7 @@ def read_positions(
     warnings = []
     if table.encoding_guessed and (odd := [id_ for id_ in positions["transect_id"] if not id_.isascii()]):
         warnings.append(f"{path} was read as Windows-1252. If the id {odd[0]!r} is wrong, give --encoding.")
-    positions = positions[positions["transect_id"] != ""].reset_index(drop=True)
+    positions = positions[(positions["transect_id"] != "") & positions["time"].notna()].reset_index(drop=True)
     if repeats := positions.dropna(subset="distance_m").duplicated().sum():
         warnings.append(f"{repeats} positions in {path} repeat others exactly, and were counted once.")
     return positions.drop_duplicates(), warnings
@@ -48,14 +50,26 @@ def _long(table: Table, times: pd.DatetimeIndex) -> pd.DataFrame:
             "time": times,
             "distance_m": lengths[:, 0],
             "uncertainty_m": np.nan if uncertainty is None else lengths[:, 1],
-            "flag": "ok" if flag is None else [text.lower() or "ok" for text in table.texts(flag)],
+            "flag": "ok" if flag is None else [_plain_flag(text) for text in table.texts(flag)],
         }
     )
+
+
+def _plain_flag(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).lower().rstrip(".") or "ok"
+
+
+def _is_remark(cells: list[str]) -> bool:
+    words = {cell for cell in cells if cell.lower() not in MISSING}
+    return bool(words) and not any(word.lstrip("+-.,\N{MINUS SIGN}")[:1].isdigit() for word in words)
 
 
 def _wide(table: Table, times: pd.DatetimeIndex) -> pd.DataFrame:
     uncertainty = table.find(UNCERTAINTY_NAMES)
     others = {*table.time_columns(), uncertainty}
+    # With repeated dates, a column of words may be the ids of a long table, so it is not passed over.
+    if not times.dropna().has_duplicates:
+        others |= {column for column in range(len(table.header)) if _is_remark(table.texts(column))}
     ids = {}
     for column, name in enumerate(table.header):
         bare, unit = split_unit(name)

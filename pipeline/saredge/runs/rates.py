@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any, TypeVar
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 from pydantic import ValidationError
@@ -45,7 +46,10 @@ def run_rates(
     files = (source, baseline, transects and transects.file, tide and tide.file)
     with drafting(folder, [name], overwrite=overwrite, inputs=[str(file) for file in files if file]) as draft:
         if transects is not None:
-            positions, warnings = _measure(Path(source), transects, baseline, day_first), list[str]()
+            shorelines = read_shorelines(Path(source), day_first)
+            lines = _transect_lines(transects, baseline, shorelines.crs)
+            positions = positions_on(lines, shorelines, None, transects)
+            warnings = _missed_transects(positions)
         elif source.lower().endswith(_VECTOR_SUFFIXES):
             raise InputError(f"{source} holds shapes, not positions. Add --transects or --baseline.")
         else:
@@ -59,6 +63,8 @@ def run_rates(
         if reject_outliers:
             positions.loc[outliers(positions), "flag"] = "outlier"
         table = rates_table(positions, confidence)
+        if baseline:
+            table["wkt"] = lines.geometry.to_wkt().to_numpy()
         write_csv(table, draft.files / name)
     return {
         "output": target,
@@ -105,17 +111,24 @@ def _options(kind: type[P], **values: Any) -> P:
         raise InputError(f"{flag}{problem['msg']}.") from None
 
 
-def _measure(
-    source: Path, options: TransectOptions, baseline: str | None, day_first: bool | None
-) -> pd.DataFrame:
-    shorelines = read_shorelines(source, day_first)
+def _transect_lines(options: TransectOptions, baseline: str | None, crs: Any) -> gpd.GeoDataFrame:
     if options.file is not None:
-        transects = read_transects(options.file, shorelines.crs, None)
-    else:
-        lines = read_shapes(str(baseline)).geometry.explode(ignore_index=True)
-        lines = lines.to_crs(shorelines.crs) if lines.crs else lines.set_crs(shorelines.crs)
-        transects = cast_transects(lines.to_frame("geometry").assign(line_id=lines.index), options)
-    return positions_on(transects, shorelines, None, options)
+        return read_transects(options.file, crs, None)
+    lines = read_shapes(str(baseline)).geometry.explode(ignore_index=True)
+    if (lines.geom_type != "LineString").any():
+        raise InputError(f"{baseline} holds more than lines. Give lines with the sea on their right.")
+    return cast_transects(
+        gpd.GeoDataFrame(geometry=lines.to_crs(crs) if lines.crs else lines, crs=crs), options
+    )
+
+
+def _missed_transects(positions: pd.DataFrame) -> list[str]:
+    crossed = positions.groupby("transect_id")["distance_m"].count() > 0
+    if crossed.all():
+        return []
+    return [
+        f"{(~crossed).sum()} of {len(crossed)} transects cross no shoreline. Make them longer (--length)."
+    ]
 
 
 def _correct_for_tide(positions: pd.DataFrame, tide: TideOptions) -> list[str]:

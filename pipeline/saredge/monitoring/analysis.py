@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from saredge.monitoring.alerts import AlertOptions, raise_alerts
+from saredge.monitoring.anchors import reference_errors
 from saredge.monitoring.corrected import corrected_lines, seaward_directions
 from saredge.monitoring.crossings import positions_on
 from saredge.monitoring.orbits import orbit_offsets, orbit_sides
@@ -52,7 +53,11 @@ def analyse(
     series = Series.of(positions, transects["transect_id"], times)
     seaward = seaward_directions(transects)
 
-    positions = _remove_tide(positions, dates, series)
+    unaveraged = transect_options.model_copy(update={"window_m": 0})
+    exact = positions_on(transects, used, reference_lines, unaveraged, times=times)
+    errors = reference_errors(series.matrix(positions), series.matrix(exact))
+
+    positions = _subtract(_remove_tide(positions, dates, series), "reference_m", errors[series.cells[0]])
     positions, offsets = _remove_orbit_offsets(positions, dates, series, seaward)
     positions, shifts = _remove_shifts(positions, series, seaward)
     positions["flag"] = screened_flags(positions, series)

@@ -31,7 +31,7 @@ class TransectOptions(Parameters):
         default=100, ge=0, description="Sigma of the Gaussian that smooths the coast before casting."
     )
     window_m: float = Field(
-        default=75, ge=0, description="Shore averaged to each side of a transect; 0 takes the exact crossing."
+        default=100, ge=0, description="Shore averaged to each side of a transect; 0 is the exact crossing."
     )
 
 

@@ -9,6 +9,7 @@ from saredge.version import __version__
 if TYPE_CHECKING:
     from saredge.coast import Coastline, extract_coastline
     from saredge.edges import detect_edges
+    from saredge.runs.monitor import monitor
     from saredge.scenes import open_scene
     from saredge.scoring import score, score_filter
 
@@ -18,6 +19,7 @@ __all__ = [
     "__version__",
     "detect_edges",
     "extract_coastline",
+    "monitor",
     "open_scene",
     "score",
     "score_filter",
@@ -28,6 +30,7 @@ _HOMES = {
     "Coastline": "saredge.coast",
     "detect_edges": "saredge.edges",
     "extract_coastline": "saredge.coast",
+    "monitor": "saredge.runs.monitor",
     "open_scene": "saredge.scenes",
     "score": "saredge.scoring",
     "score_filter": "saredge.scoring",

@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from saredge.cli import coastline, demo, edges, info, methods, rates, score, simulate
+from saredge.cli import coastline, demo, edges, info, methods, monitor, rates, score, simulate
 from saredge.errors import InputError, redacted
 from saredge.version import __version__
 
@@ -21,6 +21,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=N
 for command in (
     coastline.coastline,
     edges.edges,
+    monitor.monitor,
     info.info,
     methods.methods,
     rates.rates,

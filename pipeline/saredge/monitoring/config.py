@@ -1,0 +1,84 @@
+"""What a site's configuration may say."""
+
+from datetime import date, datetime
+from typing import Annotated, Any, Literal, Self
+
+import pyproj
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from saredge.coast import COAST_METHODS, DEFAULT_BUFFER_M
+from saredge.monitoring.analysis import AlertOptions
+from saredge.monitoring.tides import TideOptions
+from saredge.monitoring.transects import TransectOptions
+from saredge.parameters import Parameters, configure
+from saredge.scenes.times import period
+
+_Text = Annotated[str, Field(min_length=1)]
+_Moment = Annotated[str, BeforeValidator(lambda v: str(v) if isinstance(v, int | date | datetime) else v)]
+
+
+class StacOptions(Parameters):
+    search: dict[str, Any] | None = Field(None, description="Parameters of a STAC API search.")
+    sign: _Text | None = Field(None, description='A "module:function" applied to each URL before use.')
+
+
+class CoastlineOptions(Parameters):
+    method: str = Field("auto", description="See: saredge methods --coastline")
+    parameters: dict[str, Any] = Field({}, description="The method's parameters.")
+    reference: _Text | None = Field(None, description="A rough coastline or land polygons, to search near.")
+    buffer_m: float = Field(DEFAULT_BUFFER_M, gt=0, description="How far from the reference to search.")
+
+    @model_validator(mode="after")
+    def _known_method(self) -> Self:
+        configure(COAST_METHODS, self.method, self.parameters)
+        return self
+
+    @property
+    def all_parameters(self) -> dict[str, Any]:
+        """With defaults filled in, so that spelling one out is no change."""
+        return configure(COAST_METHODS, self.method, self.parameters).model_dump(mode="json")
+
+
+class SiteConfig(Parameters):
+    scenes: list[_Text] = Field(min_length=1, description="Folders, globs, files or STAC addresses.")
+    output: _Text = Field(description="The folder of the results, local or mounted.")
+    bbox: tuple[float, float, float, float] | None = Field(None, description="West, south, east, north.")
+    start: _Moment | None = Field(None, description="The first date to use.")
+    end: _Moment | None = Field(None, description="The last date to use.")
+    band: str | int | list[str | int] | None = Field(None, description="Names, or numbers from 1.")
+    units: Literal["auto", "intensity", "amplitude", "db"] = Field("auto", description="Of the pixels.")
+    looks: float | None = Field(None, gt=0, description="Equivalent number of looks.")
+    nodata: float | None = Field(None, allow_inf_nan=True, description="The value that marks no data.")
+    crs: str | int | None = Field(None, description="Of the results. Default: the scenes'.")
+    pixel_size_m: float | None = Field(None, gt=0, description="Of water.zarr. Default: the scenes'.")
+    composites: Literal["monthly", "yearly"] | None = Field(None, description="Add a line for each period.")
+    stac: StacOptions = Field(default_factory=StacOptions.model_construct, description="Catalogues.")
+    coastline: CoastlineOptions = Field(
+        default_factory=CoastlineOptions.model_construct, description="Extraction."
+    )
+    transects: TransectOptions = Field(
+        default_factory=TransectOptions.model_construct, description="Where change is measured."
+    )
+    tide: TideOptions | None = Field(None, description="Tide correction.")
+    alerts: AlertOptions = Field(default_factory=AlertOptions.model_construct, description="Thresholds.")
+
+    @field_validator("crs")
+    @classmethod
+    def _on_earth(cls, crs: str | int) -> str | int:
+        try:
+            known = pyproj.CRS(crs)
+        except pyproj.exceptions.CRSError:
+            known = None
+        if known is None or not (known.is_projected or known.is_geographic):
+            raise ValueError('name a map CRS, such as "EPSG:32631"')
+        return crs
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        period(self.start, self.end)
+        return self
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The options of `open_scene`."""
+        return {key: getattr(self, key) for key in ("bbox", "band", "units", "looks", "nodata")}

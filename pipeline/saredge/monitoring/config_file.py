@@ -1,0 +1,123 @@
+"""A site's TOML file, as people save it."""
+
+import codecs
+import glob
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from difflib import get_close_matches
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from saredge.errors import InputError
+from saredge.monitoring.config import SiteConfig
+
+_FILE_KEYS = ("coastline", "reference"), ("transects", "file"), ("tide", "file")
+_QUOTED = re.compile(r'"[^"\n]*"')
+_BACKSLASH = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4})")
+
+
+def read_config(path: str | os.PathLike[str]) -> SiteConfig:
+    """The validated configuration, with every local path made absolute."""
+    path = Path(path).expanduser()
+    try:
+        config = SiteConfig.model_validate(_anchored(_parsed(path), path.absolute().parent))
+        _check_places(config)
+    except ValidationError as error:
+        raise InputError(f"{path}: {' '.join(map(_explained, error.errors()))}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return config
+
+
+def write_starter(path: str | os.PathLike[str]) -> None:
+    starter = files(__package__).joinpath("starter.toml").read_text(encoding="utf-8")
+    try:
+        with Path(path).expanduser().open("x", encoding="utf-8") as file:
+            file.write(starter)
+    except FileExistsError:
+        raise InputError(f"{path} already exists, and is never overwritten. Choose another name.") from None
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}. Choose another place.") from None
+
+
+def _parsed(path: Path) -> dict[str, Any]:
+    try:
+        content = path.read_bytes()
+        wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        text = content.decode("utf-16" if wide else "utf-8-sig")
+        # In "archive\new", people mean a folder and not a line break.
+        return tomllib.loads(_QUOTED.sub(lambda quoted: _BACKSLASH.sub(r"\\\\", quoted[0]), text))
+    except OSError as error:
+        raise InputError(f"{error.strerror}. For a starter: saredge monitor --init site.toml") from None
+    except UnicodeError:
+        raise InputError("is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f'is not valid TOML: {error}. Write each setting as key = "text".') from None
+
+
+def _anchored(values: dict[str, Any], folder: Path) -> dict[str, Any]:
+    if "scenes" in values:
+        scenes = values["scenes"] if isinstance(values["scenes"], list) else [values["scenes"]]
+        values["scenes"] = [_absolute(source, folder, may_match=True) for source in scenes]
+    for table, key in [(values, "output"), *((values.get(name), key) for name, key in _FILE_KEYS)]:
+        if isinstance(table, dict) and key in table:
+            table[key] = _absolute(table[key], folder)
+    return values
+
+
+def _absolute(value: Any, folder: Path, *, may_match: bool = False) -> Any:
+    if not isinstance(value, str) or not value or "://" in value:
+        return value
+    if os.name != "nt":
+        if re.match(r"[A-Za-z]:[\\/]", value):
+            raise InputError(f"{value} is on a Windows drive. Give its path on this machine.")
+        value = value.replace("\\", "/")
+    path = Path(value).expanduser()
+    if may_match and glob.has_magic(value) and not (folder / path).exists():
+        folder = Path(glob.escape(str(folder)))
+    return str(folder / path)
+
+
+def _check_places(config: SiteConfig) -> None:
+    if "://" in config.output:
+        raise InputError("output must be a local or mounted folder. Copy it to a bucket after the run.")
+    for source in config.scenes:
+        if "://" not in source and Path(config.output).resolve().is_relative_to(Path(source).resolve()):
+            raise InputError(f"output lies in {source}, where results would pass for scenes. Move it out.")
+    for table, key in _FILE_KEYS:
+        file = getattr(getattr(config, table), key, None)
+        if file and "://" not in str(file) and not Path(file).exists():
+            raise InputError(f"{table}.{key}: there is no {file}. Paths are relative to the configuration.")
+
+
+def _explained(problem: Mapping[str, Any]) -> str:
+    key = ".".join(map(str, problem["loc"]))
+    if problem["type"] == "missing":
+        return f"{key} is missing. Add it."
+    if problem["type"] == "extra_forbidden":
+        return f"there is no key {key!r}. {_suggestion(key)}"
+    reason = problem["msg"].removeprefix("Value error, ").rstrip(".")
+    if isinstance(problem["input"], dict):
+        return f"{key}: {reason}." if key else f"{reason}."
+    return f"{key} = {problem['input']!r} is not allowed: {reason}."
+
+
+def _suggestion(key: str) -> str:
+    table, _, name = key.rpartition(".")
+    tables = {"": list(SiteConfig.model_fields)} | {
+        title: list(model.model_fields)
+        for title, field in SiteConfig.model_fields.items()
+        for model in (field.annotation, *get_args(field.annotation))
+        if isinstance(model, type) and issubclass(model, BaseModel)
+    }
+    for title, names in tables.items():
+        if name in names:
+            return f"It belongs {f'under [{title}]' if title else 'above the first [table]'}."
+    known = tables.get(table, tables[""])
+    close = get_close_matches(name.lower(), known, n=1)
+    return f"Did you mean {close[0]!r}?" if close else f"Choose from: {', '.join(known)}."

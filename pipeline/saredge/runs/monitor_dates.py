@@ -1,0 +1,105 @@
+"""The work for one date or one period. It opens its own files and commits its own result."""
+
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import shapely
+import xarray as xr
+
+from saredge.coast import Coastline, extract_coastline
+from saredge.errors import InputError, redacted
+from saredge.monitoring.config import SiteConfig
+from saredge.monitoring.mosaics import date_scene, open_frames
+from saredge.monitoring.resampling import converted, on_grid
+from saredge.monitoring.site_grid import grid_record
+from saredge.outputs.site_store import SiteStore, StoreError
+from saredge.outputs.site_store_masks import read_mask, write_mask
+from saredge.runs.monitor_reference import (
+    MOST_DATES,
+    REFERENCE,
+    Site,
+    composite_scene,
+    recorded_table,
+    spread,
+    table_record,
+)
+from saredge.scenes import Grid, band_names
+from saredge.scenes.archive import Acquisition
+from saredge.scenes.archive_frames import digest
+from saredge.scenes.selection import bounds_of
+
+DATES, PERIODS = "dates", "composites"
+_SMALL_SITE_PIXELS = 4096**2
+
+
+@dataclass(frozen=True)
+class Extractor:
+    config: SiteConfig
+    store: SiteStore
+    site: Site
+
+    @property
+    def is_small(self) -> bool:
+        return self.site.grid.shape[0] * self.site.grid.shape[1] <= _SMALL_SITE_PIXELS
+
+    @property
+    def grid_name(self) -> str:
+        return digest(grid_record(self.site.grid))
+
+    def name_of(self, *members: Acquisition) -> str:
+        """Results are named for all that they depend on, so a finished one is never out of date."""
+        stamp = str(members[0].time)[:19].replace("-", "").replace(":", "")
+        return f"{stamp}-{digest(self.site.name, [each.fingerprint for each in members])}"
+
+    def date(self, acquisition: Acquisition) -> None:
+        draft, reference, grid = self.store.draft(), self.reference(), self.site.grid
+        folder = self.store.path(REFERENCE, self.site.name)
+        frames = open_frames(acquisition, self.config.reading)
+        scene = date_scene(frames, grid, read_mask(folder, grid.shape) if reference["gaps"] else None)
+        coast = self._extract(scene, reference)
+        if not coast.lines.empty:
+            write_mask(on_grid(coast.water.data, Grid.of(scene), grid), draft)
+        record = {
+            "source": redacted(acquisition.label),
+            "time": acquisition.time,
+            "orbit": acquisition.orbit,
+            "bands": band_names(scene),
+            "decisions": frames[0].attrs["decisions"],
+            "reference": self.site.name,
+            "grid": self.grid_name,
+        }
+        self._commit(coast, draft, DATES, self.name_of(acquisition), record)
+
+    def period(self, members: Sequence[Acquisition]) -> None:
+        draft, used = self.store.draft(), spread(members, MOST_DATES)
+        coast = self._extract(composite_scene(used, self.config, self.site.grid, draft), self.reference())
+        record = {"times": [each.time for each in used]}
+        self._commit(coast, self.store.draft(), PERIODS, self.name_of(*members), record)
+        shutil.rmtree(draft)
+
+    def reference(self) -> dict[str, Any]:
+        if reference := self.store.read(REFERENCE, self.site.name):
+            return reference
+        raise StoreError(f"a worker cannot read {self.store.folder}. Choose an output that all share.")
+
+    def _extract(self, scene: xr.DataArray, reference: dict[str, Any]) -> Coastline:
+        options, grid = self.config.coastline, Grid.of(scene)
+        land = _moved(recorded_table(reference["land"], self.site.grid), self.site.grid, grid)
+        if not land.intersects(shapely.box(*bounds_of(grid))).any():
+            raise InputError("covers only the site's water, so it shows no coast.")
+        return extract_coastline(
+            scene, options.method, reference=land, buffer_m=options.buffer_m, **options.parameters
+        )
+
+    def _commit(self, coast: Coastline, draft: Path, kind: str, name: str, record: dict[str, Any]) -> None:
+        lines = table_record(_moved(coast.lines, Grid.of(coast.water), self.site.grid))
+        self.store.commit(draft, kind, name, record | {"summary": coast.summary, "lines": lines})
+
+
+def _moved(table: gpd.GeoDataFrame, source: Grid, target: Grid) -> gpd.GeoDataFrame:
+    shapes = shapely.transform(table.geometry.to_numpy(), lambda points: converted(points, source, target))
+    return gpd.GeoDataFrame(table.drop(columns="geometry"), geometry=shapes, crs=target.crs)

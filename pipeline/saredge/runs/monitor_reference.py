@@ -1,0 +1,146 @@
+"""The site: its grid and its reference coast, made from a few dates and then frozen."""
+
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import dask.array as da
+import geopandas as gpd
+import numpy as np
+import shapely
+import xarray as xr
+
+from saredge.coast import extract_coastline
+from saredge.monitoring.config import SiteConfig
+from saredge.monitoring.mosaics import composite, labelled, open_frames, shared_bands
+from saredge.monitoring.site_grid import choose_grid, grid_record, overlap, recorded_grid, spanning
+from saredge.outputs.site_store import SiteStore
+from saredge.outputs.site_store_masks import write_mask
+from saredge.outputs.zarr_store import write_zarr
+from saredge.runs.monitor_tasks import Failure, run_each
+from saredge.scenes import Grid, band_names, open_scene
+from saredge.scenes.archive import Acquisition
+from saredge.scenes.archive_frames import digest
+from saredge.scenes.vectors import read_shapes
+from saredge.tiling.compute import compute
+
+MOST_DATES = 15
+REFERENCE, PICTURE = "reference", "picture.npy"
+_GRID = "grid"
+
+
+@dataclass(frozen=True)
+class Site:
+    grid: Grid
+    name: str
+    """Of the reference in the store. It changes with every setting that an extraction depends on."""
+    has_coast: bool
+
+
+def establish_site(
+    config: SiteConfig, store: SiteStore, dated: Sequence[Acquisition]
+) -> tuple[Site | None, dict[str | None, Failure]]:
+    """The site, or else why no scene could found one."""
+    grid_name = digest(config.bbox, config.crs, config.pixel_size_m)
+    settings = _settings(config, grid_name)
+    # Finding no coast is not frozen: it holds only until the archive changes.
+    barren = digest(settings, [each.fingerprint for each in dated])
+    for name in (settings, barren):
+        if record := store.read(REFERENCE, name):
+            return Site(recorded_grid(record["grid"]), name, name == settings), {}
+    sound, failures = _sound_dates(dated, config)
+    if not store.read(_GRID, grid_name) and sound:
+        chosen = choose_grid([grid for _, grid in sound], config.crs, config.pixel_size_m)
+        store.commit(store.draft(), _GRID, grid_name, grid_record(chosen))
+    if not sound:
+        return None, failures
+    grid = recorded_grid(store.read(_GRID, grid_name))
+    members = [each for each, covered in sound if overlap(grid, covered)]
+    if not members:
+        return None, failures
+    draft, options = store.draft(), config.coastline
+    scene = composite_scene(members, config, grid, draft)
+    coast = extract_coastline(
+        scene, options.method, reference=options.reference, buffer_m=options.buffer_m, **options.parameters
+    )
+    record = {
+        "grid": grid_record(grid),
+        "times": sorted(str(each.time) for each in members),
+        "bands": band_names(scene),
+        "summary": coast.summary,
+        "lines": table_record(coast.lines),
+        "land": table_record(coast.land),
+        "gaps": write_mask(coast.water.data, draft),
+        "picture_step": coast.overview_step,
+    }
+    np.save(draft / PICTURE, coast.overview.astype(np.float32))
+    shutil.rmtree(draft / "composite.zarr")
+    has_coast = not (coast.lines.empty or coast.land.empty)
+    name = settings if has_coast else barren
+    store.commit(draft, REFERENCE, name, record)
+    return Site(grid, name, has_coast), {}
+
+
+def composite_scene(
+    members: Sequence[Acquisition], config: SiteConfig, grid: Grid, draft: Path
+) -> xr.DataArray:
+    """Written to disk first, because an extraction reads its scene several times."""
+    median = composite([open_frames(each, config.reading) for each in members], grid)
+    names, path = band_names(median), draft / "composite.zarr"
+    write_zarr(median.drop_vars("band").to_dataset(), path, {}, stage="Compositing")
+    return open_scene(labelled(list(da.from_zarr(str(path / "intensity"))), names, grid), units="intensity")
+
+
+def spread(items: Sequence[Acquisition], count: int) -> list[Acquisition]:
+    """At most `count` of the items, evenly over their order."""
+    places = np.linspace(0, len(items) - 1, min(count, len(items))).round().astype(int)
+    return [items[place] for place in places]
+
+
+def table_record(table: gpd.GeoDataFrame) -> dict[str, list[Any]]:
+    columns = {name: table[name].tolist() for name in table.columns if name != "geometry"}
+    return columns | {"geometry": shapely.to_wkb(table.geometry.to_numpy(), hex=True).tolist()}
+
+
+def recorded_table(record: dict[str, list[Any]], grid: Grid) -> gpd.GeoDataFrame:
+    shapes = shapely.from_wkb(np.array(record["geometry"], object))
+    return gpd.GeoDataFrame(record | {"geometry": gpd.GeoSeries(shapes)}, crs=grid.crs)
+
+
+def _settings(config: SiteConfig, grid_name: str) -> str:
+    options, guide = config.coastline, None
+    if options.reference:
+        shapes = read_shapes(options.reference)
+        guide = [str(shapes.crs), shapes.geometry.to_wkb(hex=True).tolist()]
+    given = {key: value for key, value in options.all_parameters.items() if value is not None}
+    return digest(grid_name, config.reading, options.method, given, options.buffer_m, guide)
+
+
+def _sound_dates(
+    dated: Sequence[Acquisition], config: SiteConfig
+) -> tuple[list[tuple[Acquisition, Grid]], dict[str | None, Failure]]:
+    """Dates that can be read to the end, each with its grid. Others take the place of broken ones."""
+    sound: list[tuple[Acquisition, Grid]] = []
+    failures: dict[str | None, Failure] = {}
+    untried = list(dated)
+    while batch := spread(untried, MOST_DATES - len(sound)):
+        probe = partial(_read_through, config.reading)
+        outcomes = run_each(probe, batch, side_by_side=True, stage="Sampling the archive")
+        for index, each in enumerate(batch):
+            untried.remove(each)
+            if isinstance(outcomes[index], Failure):
+                failures[each.time] = outcomes[index]
+            else:
+                sound.append((each, outcomes[index]))
+    return sound, failures
+
+
+def _read_through(reading: dict[str, Any], acquisition: Acquisition) -> Grid:
+    frames = open_frames(acquisition, reading)
+    shared_bands(frames)
+    compute(*(da.isnan(frame.data).sum() for frame in frames), stage="Reading")
+    grids = [Grid.of(frame) for frame in frames]
+    return spanning(grids[0], grids)

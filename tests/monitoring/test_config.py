@@ -1,0 +1,57 @@
+import re
+
+import pytest
+
+from saredge import InputError
+from saredge.cli import main
+from saredge.monitoring.config_file import read_config
+from saredge.scenes.archive import find_acquisitions
+from tests.sites import write_date
+
+SMALLEST = 'scenes = "archive"\noutput = "results"\n'
+
+
+def test_the_starter_is_valid_with_every_setting_and_is_never_overwritten(tmp_path):
+    site = tmp_path / "site.toml"
+    assert main(["monitor", "--init", str(site)]) == 0
+    assert read_config(site).output == str(tmp_path / "results")
+    edited = re.sub(r"(?m)^# (\[|\w+ =)", r"\1", site.read_text())
+    site.write_text(edited)
+    for name in ("land.geojson", "transects.geojson", "tide.csv"):
+        (tmp_path / name).touch()
+    config = read_config(site)
+    assert (config.start, config.tide.file) == ("2020-01-01", tmp_path / "tide.csv")
+    assert main(["monitor", "--init", str(site)]) == 2
+    assert site.read_text() == edited
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_from_windows(tmp_path, encoding):
+    folder = tmp_path / "site [2]"
+    write_date(folder / "archive/new", 0)
+    (folder / "site.toml").write_text('scenes = "archive\\new\\*.tif"\r\noutput = "a\\\\b"\r\n', encoding)
+    config = read_config(folder / "site.toml")
+    assert config.output == str(folder / "a/b")
+    assert len(find_acquisitions(config.scenes)) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (SMALLEST + "[transects]\nspacing = 5", "'transects.spacing'. Did you mean 'spacing_m'"),
+        (SMALLEST + "[alerts]\nlooks = 4", "above the first"),
+        (SMALLEST + "slope = 0.1", r"under \[tide\]"),
+        (SMALLEST + "[coastline]\nmethod = 'best'", "unknown method"),
+        (SMALLEST + "[transects]\nfile = 'gone.shp'", "there is no .*gone.shp"),
+        (SMALLEST + "crs = 'flat'", "map CRS"),
+        (SMALLEST + "start = 2022\nend = 2021", "Swap"),
+        ('scenes = "archive"', "output is missing"),
+        ("scenes = archive", "not valid TOML"),
+        ('scenes = "."\noutput = "results"', "pass for scenes"),
+        ('scenes = "a"\noutput = "s3://bucket/b"', "local or mounted"),
+    ],
+)
+def test_mistakes_are_named(tmp_path, text, message):
+    (tmp_path / "site.toml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_config(tmp_path / "site.toml")

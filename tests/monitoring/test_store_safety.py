@@ -1,0 +1,95 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+from distributed import Client, LocalCluster
+from filelock import FileLock
+
+import saredge
+from saredge.cli import main
+from saredge.runs.monitor_tasks import run_each
+from tests.sites import assert_same_results, water_of, write_date, write_site
+
+# The real command, which kills itself just before it gives the nth file a name that matches.
+DOOMED = """
+import os, re, signal, sys
+from saredge.cli import main
+
+site, pattern, left = sys.argv[1], sys.argv[2], [int(sys.argv[3])]
+
+def watch(event, arguments):
+    if event in ("os.rename", "os.link") and re.search(pattern, str(arguments[1])):
+        left[0] -= 1
+        if not left[0]:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+sys.addaudithook(watch)
+main(["monitor", site, "--quiet", "--workers", "1"])
+"""
+
+
+def kill_at(site, pattern, count=1):
+    run = subprocess.run([sys.executable, "-c", DOOMED, site, pattern, str(count)], timeout=200)
+    assert run.returncode == -signal.SIGKILL
+
+
+def test_a_killed_run_resumes_to_the_same_result(tmp_path):
+    whole, site = write_site(tmp_path, range(4), output="whole"), write_site(tmp_path)
+    results = tmp_path / "results"
+    saredge.monitor(whole)
+    kill_at(site, "/reference/")
+    kill_at(site, "/dates/", 3)
+    assert not (results / "summary.json").exists()
+    assert saredge.monitor(site)["scenes"]["extracted"] == 2
+    assert_same_results(results, tmp_path / "whole")
+
+    write_date(tmp_path / "archive", 4)
+    saredge.monitor(whole)
+    kill_at(site, r"water/2\.0\.0$")
+    assert len(water_of(results)) == 4
+    kill_at(site, "results/water.zarr$")
+    assert json.loads((results / "summary.json").read_text())["scenes"]["total"] == 4
+    assert saredge.monitor(site)["scenes"]["extracted"] == 0
+    assert_same_results(results, tmp_path / "whole")
+    assert not list(results.glob(".saredge/work-*"))
+
+
+def test_a_second_run_is_turned_away(tmp_path, capsys):
+    site, state = write_site(tmp_path, [0]), tmp_path / "results/.saredge"
+    (state / "work-of-the-first").mkdir(parents=True)
+    with FileLock(state / "lock"):
+        assert main(["monitor", str(site)]) == 2
+    assert "another saredge monitor is running" in capsys.readouterr().err
+    assert (state / "work-of-the-first").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [("rates.csv", "mine", "did not write"), (".saredge/store.json", '{"saredge_format": 2}', "newer")],
+)
+def test_a_folder_that_is_not_ours_is_left_alone(tmp_path, name, content, message):
+    site, file = write_site(tmp_path, [0]), tmp_path / "results" / name
+    file.parent.mkdir(parents=True)
+    file.write_text(content)
+    with pytest.raises(saredge.InputError, match=message):
+        saredge.monitor(site)
+    assert [each for each in (tmp_path / "results").rglob("*") if each.is_file()] == [file]
+    assert file.read_text() == content
+
+
+def test_a_lost_worker_is_not_a_broken_scene():
+    def work(job):
+        return os._exit(1) if job == "fatal" else 1 / job
+
+    options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(
+            n_workers=1, threads_per_worker=1, scheduler_kwargs={"allowed_failures": 0}, **options
+        ) as cluster,
+        Client(cluster),
+    ):
+        assert run_each(work, [0, 2], side_by_side=True, stage="Scenes")[0].status == "failed"
+        assert run_each(work, ["fatal"], side_by_side=True, stage="Scenes")[0].status == "pending"

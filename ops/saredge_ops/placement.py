@@ -16,8 +16,8 @@ from saredge_ops.curves import Bundle, reach_along
 from saredge_ops.jit import kernel
 from saredge_ops.speckle import Speckle
 
-BLURS = np.array([0.3, 0.6, 0.9, 1.3, 1.8])
-"""Widths tried for the step, as Gaussian sigmas in pixels. The pixel itself makes it at least 0.3."""
+BLURS = np.array([0.05, 0.35, 0.65, 1.05, 1.7])
+"""Blurs tried for the step, as Gaussian sigmas in pixels, beside that of the pixel itself."""
 
 _DEPTH = 7
 _PITCH = 0.25
@@ -111,7 +111,7 @@ def _round(
     results = []
     for blur in blurs:
         scores = np.zeros((len(base), len(_OFFSETS)), np.float32)
-        share = ndtr(-np.arange(-_HALF_TABLE, _HALF_TABLE + 1) * _PITCH / blur).astype(np.float32)
+        share = _land_share(np.arange(-_HALF_TABLE, _HALF_TABLE + 1) * _PITCH, blur)
         for values, (land, water), band in zip(pixels, levels, speckle, strict=True):
             ceiling = 1 + _OUTLIER_DEVIATIONS / np.sqrt(min(band.looks, 20))
             # A step is felt by about two pixels across the shore, and by a long run of them along it.
@@ -149,6 +149,13 @@ class _Strip:
             total, count = bundle.pooled(sums, sigma).T + 1e-300
             means.append(total / count)
         return means[0], means[1]
+
+
+def _land_share(distance: np.ndarray, blur: float) -> np.ndarray:
+    """A blurred step, averaged over the width of a pixel at `distance` from it."""
+    z = (np.array([[0.5], [-0.5]]) - distance) / blur
+    integral = blur * (z * ndtr(z) + np.exp(-0.5 * z**2) / np.sqrt(2 * np.pi))
+    return (integral[0] - integral[1]).astype(np.float32)
 
 
 def _posterior(scores: np.ndarray) -> np.ndarray:

@@ -85,4 +85,5 @@ def run(figures, quick):
                 for seed in ([1] if quick else [1, 2, 3])
             ]
             rows[name] = scores(*(pd.concat(tables) for tables in zip(*runs, strict=True)))
-    return table(["", *rows["`auto`"]], [[name, *row.values()] for name, row in rows.items()])
+    cells = [[name, *("none" if pd.isna(v) else v for v in row.values())] for name, row in rows.items()]
+    return table(["", *rows["`auto`"]], cells)

@@ -1,5 +1,6 @@
 """The `saredge` command: parse, call, print. Commands import what is heavy only when they run."""
 
+import errno
 import os
 import signal
 import sys
@@ -12,6 +13,7 @@ from typing import Annotated
 import typer
 
 from saredge.cli import coastline, demo, edges, info, methods, monitor, rates, score, simulate
+from saredge.cli.compile import compile_kernels
 from saredge.errors import InputError, redacted
 from saredge.version import __version__
 
@@ -30,6 +32,7 @@ for command in (
     demo.demo,
 ):
     app.command()(command)
+app.command("compile")(compile_kernels)
 
 
 def _print_version(wanted: bool) -> None:
@@ -61,6 +64,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except Exception as error:
         if os.environ.get("SAREDGE_TRACEBACK"):
             print(redacted(traceback.format_exc()), end="", file=sys.stderr)
+        if type(error) in (ConnectionError, ChildProcessError):
+            return _fail(str(error), 1)
+        if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+            return _fail(str(error.strerror), 1)
         return _fail(f"failed with {type(error).__name__}: {error}\nSet SAREDGE_TRACEBACK=1 to see where.", 1)
     return 0
 

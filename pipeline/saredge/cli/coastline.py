@@ -5,6 +5,7 @@ from typer import Option
 
 from saredge.cli import flags
 from saredge.cli.console import aligned, progress, show, warn_of_doubts
+from saredge.cli.startup import importing
 
 
 class VectorFormat(StrEnum):
@@ -42,8 +43,9 @@ def coastline(
     quiet: flags.Quiet = False,
 ) -> None:
     """Extract the water mask, coastline and land of a scene."""
-    from saredge.runs.cluster import Resources
-    from saredge.runs.coastline import QUICKLOOK, SUMMARY, WATER, headline, layer_files, run_coastline
+    with importing():
+        from saredge.runs.cluster import Resources
+        from saredge.runs.coastline import QUICKLOOK, SUMMARY, WATER, headline, layer_files, run_coastline
 
     with progress(quiet):
         result = run_coastline(

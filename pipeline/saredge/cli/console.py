@@ -3,11 +3,12 @@
 import json
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager
 from time import monotonic
 from typing import Any
 
 _LOG_SECONDS = 15
+_COMPILING = "saredge: compiling for this machine, which makes a first run slower."
 
 
 def show(result: Any, lines: Iterable[str], *, as_json: bool, quiet: bool = False) -> None:
@@ -34,11 +35,19 @@ def aligned(rows: Iterable[tuple[str, Any]], indent: str = "") -> list[str]:
     return [f"{indent}{label:<{width}}  {value}".rstrip() for label, value in rows]
 
 
-def progress(quiet: bool) -> AbstractContextManager[None]:
+@contextmanager
+def progress(quiet: bool) -> Iterator[None]:
     """Bars on a terminal; in a log, a line as each stage starts and now and then while it lasts."""
     if quiet:
-        return nullcontext()
-    return _bars() if sys.stderr.isatty() else _log()
+        yield
+        return
+    from saredge_ops.jit import on_first_compilation
+
+    with (
+        on_first_compilation(lambda: print(_COMPILING, file=sys.stderr, flush=True)),
+        _bars() if sys.stderr.isatty() else _log(),
+    ):
+        yield
 
 
 @contextmanager

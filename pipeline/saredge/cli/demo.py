@@ -1,5 +1,6 @@
 from saredge.cli import flags
 from saredge.cli.console import aligned, progress, show
+from saredge.cli.startup import importing
 
 
 def demo(
@@ -9,8 +10,9 @@ def demo(
     quiet: flags.Quiet = False,
 ) -> None:
     """Extract a simulated coast and report the error."""
-    from saredge.runs.coastline import headline
-    from saredge.runs.demo import run_demo
+    with importing():
+        from saredge.runs.coastline import headline
+        from saredge.runs.demo import run_demo
 
     with progress(quiet):
         result = run_demo(output, overwrite=overwrite)

@@ -4,6 +4,7 @@ from typer import Option
 
 from saredge.cli import flags
 from saredge.cli.console import aligned, progress, show, warn_of_doubts
+from saredge.cli.startup import importing
 
 
 def edges(
@@ -29,8 +30,9 @@ def edges(
     quiet: flags.Quiet = False,
 ) -> None:
     """Map the edges of a scene."""
-    from saredge.runs.cluster import Resources
-    from saredge.runs.edges import run_edges
+    with importing():
+        from saredge.runs.cluster import Resources
+        from saredge.runs.edges import run_edges
 
     parameters = flags.parse_settings([*(settings or ()), *([] if pfa is None else [f"pfa={pfa}"])])
     with progress(quiet):

@@ -33,7 +33,8 @@ def write_cog(dataset: xr.Dataset, draft: Draft, name: str, record: Mapping[str,
     with suppress(FileNotFoundError):  # A store on S3 goes with the rest of the draft.
         rmtree(store)
     report("Compressing", 0, 1)
-    with writing_session():
+    # GDAL would pack its scratch overviews so tightly that it took longer than all the rest.
+    with writing_session(), rasterio.Env(COG_TMP_COMPRESSION="NONE"):
         rasterio.shutil.copy(
             tiled,
             draft.files / name,

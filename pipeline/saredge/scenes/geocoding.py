@@ -12,6 +12,7 @@ from saredge.scenes.geocoding_points import ControlPoints
 from saredge.scenes.grid import Grid
 from saredge.scenes.limits import check_raster_size
 from saredge.scenes.raw import RawBand
+from saredge.scenes.sampling import is_known_blank
 
 _LATTICE_CELLS = 128
 _MOST_POINTS = 1500  # the spline's cost is cubic in their number
@@ -43,6 +44,9 @@ class GeocodedPixels:
 
     def cropped(self, rows: slice, cols: slice) -> "GeocodedPixels":
         return replace(self, rows=self.rows[rows], cols=self.cols[cols])
+
+    def is_blank(self) -> bool:
+        return is_known_blank(self.source)
 
     def _footprint(self, rows: range, cols: range) -> list[int]:
         """Source bounds of a window. Bilinear positions are extreme at its corners or on lattice lines."""

@@ -17,12 +17,14 @@ from rasterio.enums import ColorInterp
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from saredge.errors import InputError
+from saredge.scenes.derived import Windowed
 from saredge.scenes.gdal_process import prepare_process
 from saredge.scenes.geocoding_files import placed
 from saredge.scenes.grid import Grid
 from saredge.scenes.raw import RawBand, polarisation_in, time_in, units_in
 from saredge.scenes.remote import forget, is_remote, plain_path, with_remote_raster
 from saredge.scenes.remote_pixels import RemotePixels
+from saredge.scenes.strips import Strips, has_wide_strips
 
 
 @dataclass(frozen=True)
@@ -71,9 +73,15 @@ def _bands(path: Path) -> list[RawBand]:
         if not isinstance(lazy, xr.DataArray) or lazy.ndim != 3:
             raise InputError(f"{path}: holds datasets, not bands. Export the one you want as a GeoTIFF.")
         version = (status.st_size, status.st_mtime_ns)
-        return _described(
-            file, str(path), lambda i: FilePixels(str(absolute), lazy.variable[i], (i, *version))
-        )
+        return _described(file, str(path), lambda i: band_pixels(file, lazy, i, version))
+
+
+def band_pixels(
+    file: rasterio.DatasetReader, lazy: xr.DataArray, index: int, version: tuple[int, int]
+) -> FilePixels | Windowed:
+    if has_wide_strips(file):
+        return Windowed.whole(Strips.of(file, index + 1, version), file.shape)
+    return FilePixels(file.name, lazy.variable[index], (index, *version))
 
 
 def _remote_bands(url: str) -> list[RawBand]:

@@ -21,8 +21,15 @@ def sample_tiles(band: RawBand) -> list[np.ndarray]:
 
 def sweep(band: RawBand) -> Iterator[list[np.ndarray]]:
     """The whole band, a window at a time, for scenes whose data all lie between the sample's tiles."""
+    if is_known_blank(band.pixels):
+        return
     for top, left in product(*(range(0, size, _SEARCH_WINDOW) for size in band.grid.shape)):
         yield [np.asarray(band.pixels[top : top + _SEARCH_WINDOW, left : left + _SEARCH_WINDOW])]
+
+
+def is_known_blank(pixels: object) -> bool:
+    """Pixels that are costly to derive can look at their stored numbers instead, through `is_blank`."""
+    return hasattr(pixels, "is_blank") and pixels.is_blank()
 
 
 def _spread(size: int) -> list[slice]:

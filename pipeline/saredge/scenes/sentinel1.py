@@ -19,7 +19,7 @@ from saredge.scenes import sentinel1_xml
 from saredge.scenes.geocoding import geocoded
 from saredge.scenes.geocoding_files import placed
 from saredge.scenes.grid import Grid
-from saredge.scenes.raster_files import FilePixels
+from saredge.scenes.raster_files import band_pixels
 from saredge.scenes.raw import RawBand, polarisation_in, time_in
 from saredge.scenes.sentinel1_border import without_border
 from saredge.scenes.sentinel1_calibration import CalibratedPixels, Noise, RangeVectors
@@ -117,11 +117,11 @@ def _gdal_name(source: Path, measurement: Member) -> str:
     return str(measurement.absolute())
 
 
-def _stored_pixels(file: DatasetReader, on_disk: Path) -> FilePixels:
+def _stored_pixels(file: DatasetReader, on_disk: Path) -> object:
     lazy, status = rioxarray.open_rasterio(file.name, lock=False, cache=False), on_disk.stat()
     if not isinstance(lazy, xr.DataArray):
         raise RasterioError("It holds datasets, not bands.")
-    return FilePixels(file.name, lazy.variable[0], (status.st_size, status.st_mtime_ns))
+    return band_pixels(file, lazy, 0, (status.st_size, status.st_mtime_ns))
 
 
 def _uncalibrated(band: RawBand, reason: str) -> RawBand:

@@ -10,6 +10,7 @@ from saredge.scenes.raw import RawBand
 _MARGIN = 0.08  # of each side: about 2000 columns of an IW scene
 _FAINT = 16  # thermal noise alone gives larger digital numbers
 _VOTE_REACH = 3
+_ROWS_SEARCHED = 64
 
 
 @dataclass(frozen=True)
@@ -28,9 +29,7 @@ class BorderlessPixels:
     def __getitem__(self, window: tuple[slice, slice]) -> np.ndarray:
         (rows, cols), inner = with_halo(window, self.shape, self.trim + _VOTE_REACH)
         numbers = np.asarray(self.source[rows, cols])
-        empty = numbers == 0
-        if self.nodata:
-            empty |= numbers == self.nodata
+        empty = self._empty(numbers)
         if empty.all():
             return np.full(empty[inner].shape, np.nan, np.float32)
         outer_rows, outer_cols = (
@@ -44,6 +43,16 @@ class BorderlessPixels:
         values = numbers[inner].astype(np.float32)
         values[empty[inner]] = np.nan
         return values
+
+    def is_blank(self) -> bool:
+        tops = range(0, self.shape[0], _ROWS_SEARCHED)
+        return all(self._empty(np.asarray(self.source[top : top + _ROWS_SEARCHED, :])).all() for top in tops)
+
+    def _empty(self, numbers: np.ndarray) -> np.ndarray:
+        empty = numbers == 0
+        if self.nodata:
+            empty |= numbers == self.nodata
+        return empty
 
 
 def without_border(band: RawBand) -> RawBand:

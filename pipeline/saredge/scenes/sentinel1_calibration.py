@@ -94,3 +94,6 @@ class CalibratedPixels:
             noise /= gain
             level_noise(power, noise, np.float32(self.level))
         return power[inner]
+
+    def is_blank(self) -> bool:
+        return self.numbers.is_blank()

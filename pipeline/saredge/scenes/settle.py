@@ -89,6 +89,8 @@ def _no_data(band: RawBand, nodata: float | None) -> tuple[Conversion, str]:
 def _sample_with_data(band: RawBand, conversion: Conversion, may_be_flat: bool) -> list[np.ndarray]:
     seen: set[float] = set()
     for stored in chain([sample_tiles(band)], sweep(band)):
+        if all(np.isnan(tile).all() for tile in stored):
+            continue
         values = np.concatenate([conversion.physical(tile).ravel() for tile in stored])
         values = values[np.isfinite(values)]
         if values.size:

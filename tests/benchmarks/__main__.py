@@ -16,6 +16,7 @@ PAGES = {
     "coasts": "coastlines.md",
     "papers": "papers.md",
     "rates": "corrections.md",
+    "speed": "performance.md",
 }
 
 

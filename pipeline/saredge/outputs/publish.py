@@ -1,5 +1,6 @@
 """Outputs are written out of sight, and take their real names only when all of them are whole."""
 
+import errno
 import os
 import shutil
 import uuid
@@ -7,8 +8,17 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import rasterio
+from rasterio.errors import RasterioError
+
 from saredge.errors import InputError
+from saredge.outputs.geotiff import writing_session
 from saredge.outputs.provenance import is_our_store
+
+# GDAL and SQLite pass on the words of the system's error, but not its number.
+_NO_ROOM = (*map(os.strerror, (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)), "disk is full")
+# SQLite frees what it wrote before it reports a failure, often without the cause.
+_ROLLED_BACK_BYTES = 4 * 2**20
 
 
 @contextmanager
@@ -29,7 +39,8 @@ def publishing(
             draft.mkdir(parents=True)
         except OSError as error:
             raise InputError(f"cannot write in {folder}: {error.strerror}. Choose another -o.") from None
-        yield draft
+        with _minding_room(draft):
+            yield draft
         # A run can take hours, in which something else may have claimed a name.
         check_targets(folder, names, overwrite=overwrite, inputs=inputs)
         _swap(draft, folder, names)
@@ -38,6 +49,56 @@ def publishing(
         for path in created:
             with suppress(OSError):
                 path.rmdir()
+
+
+@contextmanager
+def _minding_room(draft: Path) -> Iterator[None]:
+    no_room = OSError(
+        errno.ENOSPC,
+        f"cannot write in {draft.parent}. No space left on the disk, or under a quota or file size limit. "
+        "Unfinished outputs were discarded. Free some space, or choose another -o.",
+    )
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        if any(words in str(error) for words in _NO_ROOM) or not _has_room(draft, _ROLLED_BACK_BYTES):
+            raise no_room from error
+        raise
+    # GDAL does not report every write that fails as it closes a file.
+    if not _has_room(draft, 1) or any(map(_is_cut_short, draft.iterdir())):
+        raise no_room
+
+
+def _has_room(draft: Path, size: int) -> bool:
+    """Whether `size` more bytes fit on the disk, and on the end of any file in `draft`."""
+    probe = draft / ".room"
+    try:
+        probe.write_bytes(os.urandom(size))
+        probe.unlink()
+    except OSError as error:
+        return error.strerror not in _NO_ROOM
+    with suppress(ImportError):  # Windows has no limit on a process's files.
+        from resource import RLIM_INFINITY, RLIMIT_FSIZE, getrlimit
+
+        limit = getrlimit(RLIMIT_FSIZE)[0]
+        return limit == RLIM_INFINITY or all(path.stat().st_size + size <= limit for path in draft.iterdir())
+    return True
+
+
+def _is_cut_short(path: Path) -> bool:
+    """Whether this is a TIFF without its last block. What filled the disk may be gone by now."""
+    if path.suffix.lower() not in (".tif", ".tiff"):
+        return False
+    try:
+        with writing_session(), rasterio.open(path) as file:
+            *_, (block, window) = file.block_windows(1)
+            file.block_size(file.count, *block)
+            file.read(window=window)
+    except RasterioError:
+        return True
+    return False
 
 
 def check_targets(folder: Path, names: Sequence[str], *, overwrite: bool, inputs: Sequence[str] = ()) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 import dask
@@ -15,6 +16,7 @@ Watcher = Callable[[str, int, int], None]
 """Called with a stage's name, the tasks done and the tasks in all."""
 
 _POLL_SECONDS = 0.25
+_SCHEDULER_SHARE = 0.02  # Of its time, at most, goes on counting our tasks.
 _watchers: ContextVar[tuple[Watcher, ...]] = ContextVar("watchers", default=())
 
 
@@ -44,7 +46,9 @@ def compute(*collections: Any, stage: str) -> tuple[Any, ...]:
     if not _watchers.get():
         return dask.compute(*collections)
     if client := active_client():
-        return _compute_on_cluster(client, collections, stage)
+        futures = client.compute(list(collections))
+        _follow(client, futures, stage)
+        return tuple(client.gather(futures))
     return _run_locally(dask.compute, collections, stage)
 
 
@@ -54,7 +58,7 @@ def persist(*collections: Any, stage: str) -> tuple[Any, ...]:
         return dask.persist(*collections)
     if client := active_client():
         kept = dask.persist(*collections)
-        _compute_on_cluster(client, tuple(dask.delayed(id)(each) for each in kept), stage)
+        _follow(client, kept, stage)
         return kept
     return _run_locally(dask.persist, collections, stage)
 
@@ -70,31 +74,41 @@ def _run_locally(run: Callable[..., Any], collections: tuple[Any, ...], stage: s
     return results
 
 
-def _compute_on_cluster(client: "Client", collections: tuple[Any, ...], stage: str) -> tuple[Any, ...]:
-    from distributed import wait
+def _follow(client: "Client", submitted: Any, stage: str) -> None:
+    """Report progress until all that was submitted is done, or some of it fails. No result is fetched."""
+    from distributed import futures_of, wait
 
     report(stage, 0, 1)
-    future = client.compute(dask.delayed(tuple)(list(collections)))
-    most = 1
-    try:
-        while not future.done():
-            with suppress(TimeoutError):
-                wait(future, timeout=_POLL_SECONDS)
-            left = _tasks_left(client)
-            most = max(most, left)
-            report(stage, min(most - left, most - 1), most)
-        results = future.result()
-    finally:
-        future.release()
+    futures = futures_of(submitted)
+    most, next_count = 1, 0.0
+    while unfinished := [future for future in futures if future.status != "finished"]:
+        for future in unfinished:
+            if future.status in ("error", "cancelled"):
+                future.result()
+        with suppress(TimeoutError):
+            wait(unfinished, timeout=_POLL_SECONDS)
+            continue
+        if monotonic() >= next_count:
+            left, seconds = _tasks_left(client, [future.key for future in unfinished])
+            next_count = monotonic() + seconds / _SCHEDULER_SHARE
+            # None are left, too, while the graph is on its way to the scheduler.
+            if left:
+                most = max(most, left)
+                report(stage, most - left, most)
     report(stage, most, most)
-    return results
 
 
-def _tasks_left(client: "Client") -> int:
-    """Unfinished tasks on the scheduler. Only a guide to progress where several jobs share it."""
+def _tasks_left(client: "Client", keys: list[Any]) -> tuple[int, float]:
+    """How many unfinished tasks lead to `keys`, and the scheduler's time to count them."""
 
-    def count(dask_scheduler: Any) -> int:
-        states = ("waiting", "queued", "no-worker", "processing")
-        return sum(group.states[state] for group in dask_scheduler.task_groups.values() for state in states)
+    def count(keys: list[Any], dask_scheduler: Any) -> tuple[int, float]:
+        began, left = monotonic(), set()
+        stack = [dask_scheduler.tasks[key] for key in keys if key in dask_scheduler.tasks]
+        while stack:
+            task = stack.pop()
+            if task not in left and task.state in ("waiting", "queued", "no-worker", "processing"):
+                left.add(task)
+                stack.extend(task.dependencies)
+        return len(left), monotonic() - began
 
-    return client.run_on_scheduler(count)
+    return client.run_on_scheduler(count, keys)

@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from saredge_ops.multilook import block_mean, enlarged
 from saredge_ops.segment import regularise
+from saredge_ops.separable import highest
 
 STEPS = 30
 """Of the boundary solver; so many cells, and one more, are the halo of the water fields."""
@@ -59,7 +60,7 @@ class Levels:
     def channels(self, db: np.ndarray, noise_db: float) -> np.ndarray:
         """Cells in narrow, dark troughs: mixed with land as cells, but perhaps water as pixels."""
         filled = np.where(np.isnan(db), -np.inf, db)
-        banks = ndimage.minimum_filter(ndimage.maximum_filter(filled, 5), 5)
+        banks = -highest(-highest(filled, 2), 2)
         contrast = np.minimum(self.contrast_db, _LARGEST_CONTRAST_DB)
         dark = (db < self.water_db + 0.65 * contrast) & (
             banks > db + np.maximum(0.3 * contrast, max(3.5 * noise_db, 2.5))

@@ -9,9 +9,14 @@ def distance_to(edges: np.ndarray) -> np.ndarray:
     return ndimage.distance_transform_edt(~edges) if edges.any() else np.full(edges.shape, np.inf)
 
 
+def beside(padded: np.ndarray) -> np.ndarray:
+    """The pixels with a 4-neighbour in a mask, given with a margin of one pixel."""
+    return padded[:-2, 1:-1] | padded[2:, 1:-1] | padded[1:-1, :-2] | padded[1:-1, 2:]
+
+
 def boundary(mask: np.ndarray, valid: np.ndarray | None = None) -> np.ndarray:
     """The pixels of `mask` with a valid 4-neighbour outside it. The frame is no boundary."""
-    return mask & ndimage.binary_dilation(~mask if valid is None else ~mask & valid)
+    return mask & beside(np.pad(~mask if valid is None else ~mask & valid, 1))
 
 
 def pratt(found: np.ndarray, truth: np.ndarray, alpha: float = 1 / 9) -> float:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from saredge_ops.metrics import boundary
+from saredge_ops.metrics import beside, boundary
 from saredge_ops.seeds import swollen
 from saredge_ops.zones import blurred, shore_step
 
@@ -39,9 +39,7 @@ class Sieve(NamedTuple):
 
 def rim_of(valid: np.ndarray) -> np.ndarray:
     """The valid cells beside the frame or no-data."""
-    outside = np.pad(~valid, 1, constant_values=True)
-    beside = outside[:-2, 1:-1] | outside[2:, 1:-1] | outside[1:-1, :-2] | outside[1:-1, 2:]
-    return valid & beside
+    return valid & beside(np.pad(~valid, 1, constant_values=True))
 
 
 class Sides(NamedTuple):

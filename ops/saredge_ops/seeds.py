@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from saredge_ops.multilook import block_mean, enlarged
+from saredge_ops.separable import highest
 from saredge_ops.zones import SIGMA, blurred, find_zones, step_height
 
 # What open water looks like: wide, hardly rougher than speckle, and nearly without spots.
@@ -76,7 +77,7 @@ def large_regions(mask: np.ndarray, least_cells: float) -> np.ndarray:
 
 
 def swollen(mask: np.ndarray, radius: int) -> np.ndarray:
-    return ndimage.maximum_filter(mask, 2 * radius + 1, mode="nearest")
+    return highest(np.ascontiguousarray(mask).view(np.uint8), radius).view(bool)
 
 
 def shrunk(mask: np.ndarray, radius: int) -> np.ndarray:

@@ -27,7 +27,7 @@ def regularise(evidence: np.ndarray, cost: np.ndarray, steps: int) -> np.ndarray
     field = np.zeros((height + 1, width + 1), np.float32)
     for step in range(steps):
         momentum = np.float32(step / (step + 3))
-        _add_divergence(field[0], base[0], ahead, 0)
+        _add_divergence(field[0], base[0], ahead, np.int64(0))
         for i in range(height):
             if i + 1 < height:
                 _add_divergence(field[i + 1], base[i + 1], ahead, i + 1)

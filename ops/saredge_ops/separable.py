@@ -33,3 +33,33 @@ def _add_scaled(out: np.ndarray, values: np.ndarray, weight: float) -> None:
     if weight != 0:
         for j in range(out.size):
             out[j] += weight * values[j]
+
+
+@kernel
+def highest(plane: np.ndarray, radius: int) -> np.ndarray:
+    """The maximum over a square around each pixel, as far as the frame."""
+    height, width = plane.shape
+    out, line = np.empty_like(plane), np.empty(width + 2 * radius, plane.dtype)
+    middle = line[radius : radius + width]
+    for i in range(height):
+        _copy(middle, plane[i])
+        for row in range(max(i - radius, 0), min(i + radius + 1, height)):
+            _raise_to(middle, plane[row])
+        line[:radius], line[radius + width :] = middle[0], middle[-1]
+        _copy(out[i], middle)
+        for k in range(2 * radius + 1):
+            _raise_to(out[i], line[k:])
+    return out
+
+
+@kernel
+def _copy(out: np.ndarray, values: np.ndarray) -> None:
+    """Unlike slice assignment, this vectorises and compiles quickly."""
+    for j in range(out.size):
+        out[j] = values[j]
+
+
+@kernel
+def _raise_to(out: np.ndarray, values: np.ndarray) -> None:
+    for j in range(out.size):
+        out[j] = values[j] if values[j] > out[j] else out[j]

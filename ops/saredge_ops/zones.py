@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage, sparse
+from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from skimage.segmentation import watershed
+
+from saredge_ops.separable import correlate, highest
 
 SIGMA = 1.5
 """Pixels over which edges are measured."""
@@ -33,8 +35,10 @@ class Borders(NamedTuple):
 def blurred(image: np.ndarray, sigma: float) -> np.ndarray:
     """A Gaussian mean of the valid pixels; NaN where none is near."""
     valid = ~np.isnan(image)
+    reach = int(3 * sigma + 0.5)
+    taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2).astype(np.float32)
     sums, weights = (
-        ndimage.gaussian_filter(plane.astype(np.float32), sigma, mode="constant", truncate=3)
+        correlate(np.ascontiguousarray(plane, np.float32), taps, taps)
         for plane in (np.where(valid, image, 0), valid)
     )
     with np.errstate(invalid="ignore"):
@@ -52,7 +56,7 @@ def step_height(smooth: np.ndarray) -> np.ndarray:
 def shore_step(db: np.ndarray, noise_db: float) -> np.ndarray:
     """The height of the step at or beside each cell, measured more broadly in heavy speckle."""
     scale = float(np.clip(noise_db / 1.5, 1, 3))
-    return scale * ndimage.maximum_filter(step_height(blurred(db, scale * SIGMA)), 3)
+    return scale * highest(step_height(blurred(db, scale * SIGMA)), 1)
 
 
 def find_zones(smooth: np.ndarray, valid: np.ndarray, least_step: float) -> np.ndarray:

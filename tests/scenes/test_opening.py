@@ -86,7 +86,11 @@ def test_bands_are_named_lazy_and_picklable(write):
     assert band_names(as_scene(scene.sel(band="VH"))) == ["VH"]
     single = open_scene(paths, band="vh", chunk=128)
     np.testing.assert_array_equal(single, TRUTH / 4)
-    assert len(single.data.dask) == 4
+    assert (
+        single.data.to_delayed().size
+        == len(single.data.__dask_optimize__(single.data.dask, single.data.__dask_keys__()))
+        == 4
+    )
     facts = json.loads(json.dumps(describe(scene), allow_nan=False))
     assert facts["time"] == "2020-06-06T06:06:15" and facts["crs"] == "EPSG:32631"
     assert facts["bounds"] == [500_000, 5_698_000, 502_300, 5_700_000]

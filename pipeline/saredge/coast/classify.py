@@ -8,7 +8,7 @@ import dask.array as da
 import numpy as np
 
 from saredge.coast.masks import LAND, STEP_UNIT_DB, WATER, as_mask
-from saredge.tiling.blocks import block_means, on_pixels
+from saredge.tiling.blocks import block_chunks, block_means, on_pixels
 from saredge.tiling.overlap import Place, map_local, map_plane
 from saredge.tiling.packed import keep_packed
 from saredge.tiling.regions import judge_regions
@@ -62,7 +62,8 @@ def cell_mask(image: da.Array, fields: Fields, cell: int, noise_db: float) -> Ce
     both = map_plane(
         partial(_classify_cells, fields, cell, noise_db), [block_means(image, cell)], _HALO + 1, np.uint16
     )
-    both = keep_packed(both, stage="Water and land")
+    # As many cells to a chunk as there were pixels: the next passes cost more in tasks than in work.
+    both = keep_packed(both, stage="Water and land", chunks=image.chunksize)
     return Cells(both.astype(np.uint8), (both & (_CHANNEL - 1)) >> 8, both >= _CHANNEL)
 
 
@@ -71,8 +72,9 @@ def pixel_mask(image: da.Array, fields: Fields, cells: Cells, cell: int, looks: 
     joined = map_local(_beside_water, [cells.mask], 1, bool)
     channels = judge_regions(cells.channels, _is_channel, [joined], diagonal=True, stage="Joining regions")
     reach = 2 if cell <= 4 else 1
+    settled = map_plane(partial(_settled, reach), [cells.mask, channels], reach, np.int8)
     settled = on_pixels(
-        map_plane(partial(_settled, reach), [cells.mask, channels], reach, np.int8), cell, image
+        keep_packed(settled, stage="Finding the shore", chunks=block_chunks(image, cell)), cell, image
     )
     mask = map_plane(partial(_classify_pixels, fields, looks), [image, settled], _HALO, np.uint8)
     return keep_packed(mask, stage="Following the coast")

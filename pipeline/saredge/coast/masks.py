@@ -31,7 +31,7 @@ def sifted(
     Water that reaches the edge of the data and has `least_sea` pixels stays WATER; the rest becomes INLAND.
     `steps` holds the height of the step on both sides of every shore, in STEP_UNIT_DB.
     """
-    rim = map_plane(_rim, [mask], 1, bool)
+    rim = keep_packed(map_plane(_rim, [mask], 1, bool), stage="Joining regions")
     for kind, rule in ((LAND, partial(_of_land, islands)), (WATER, partial(_of_water, water, least_sea))):
         sums = [rim]
         if steps is not None:

@@ -66,7 +66,7 @@ def _refine(
         results.append(np.column_stack([ring, np.zeros((len(ring), extras)), beyond]))
         shores += [(results[-1], run) for run in runs(beyond != NO_DATA)]
     if shores:
-        placed = place([ring[run, :2] for ring, run in shores], *planes)
+        placed = place([ring[run, :2] for ring, run in shores], *map(np.asarray, planes))
         for (ring, run), vertices in zip(shores, placed, strict=True):
             ring[run, :-1] = vertices
     return results

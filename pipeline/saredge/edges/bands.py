@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from saredge.scenes import speckle_of
+from saredge.tiling.deferred import pointwise, unstacked
 from saredge_ops.speckle import Speckle, speckle_sample
 
 
@@ -20,7 +21,7 @@ class Bands:
 
     @classmethod
     def of(cls, scene: xr.DataArray) -> "Bands":
-        planes = (scene.data,) if scene.ndim == 2 else tuple(scene.data)
+        planes = (scene.data,) if scene.ndim == 2 else unstacked(scene.data)
         phases: tuple[da.Array, ...] = ()
         if "phase" in scene.coords and scene["phase"].dims == scene.dims:
             phases = (scene["phase"].data,) if scene.ndim == 2 else tuple(scene["phase"].data)
@@ -30,7 +31,7 @@ class Bands:
         """All bands as one plane."""
         if len(self.planes) == 1:
             return self.planes[0]
-        return da.map_blocks(merge, *self.planes, meta=np.empty((0, 0), np.float32))
+        return pointwise(merge, self.planes, np.float32)
 
     @property
     def merged_looks(self) -> float:
@@ -46,6 +47,8 @@ def merge(*images: np.ndarray) -> np.ndarray:
     """The geometric mean, in which a weak cross-polarised band counts as much as a strong one."""
     if len(images) == 1:
         return images[0]
+    if len(images) == 2:
+        return np.sqrt(images[0]) * np.sqrt(images[1])
     return np.exp(np.log(images).mean(axis=0))
 
 

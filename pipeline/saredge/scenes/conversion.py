@@ -10,6 +10,7 @@ from dask.array.overlap import ensure_minimum_chunksize
 from dask.base import tokenize
 
 from saredge.errors import InputError
+from saredge.tiling.deferred import Source, from_source
 from saredge_ops.tiles import Box, relative
 from saredge_ops.zero_fill import NEAR, REACH, zero_fill
 
@@ -75,13 +76,8 @@ def lazily(
     if isinstance(pixels, np.ndarray):
         pixels = da.from_array(pixels, chunks=side)
     if not isinstance(pixels, da.Array):
-        return da.map_blocks(
-            _ChunkReader(pixels, shape, convert, side, halo),
-            chunks=da.core.normalize_chunks(side, shape),
-            dtype=_META.dtype,
-            meta=_META,
-            name=f"read-scene-{tokenize(pixels, convert, side)}",
-        )
+        source = Source(f"scene-{tokenize(pixels, convert)}", _ChunkReader(pixels, shape, convert, halo))
+        return from_source(source, da.core.normalize_chunks(side, shape), _META.dtype)
     pixels = pixels.rechunk(side) if chunk else pixels
     if not halo or pixels.npartitions == 1:
         return da.map_blocks(convert, pixels, dtype=_META.dtype, meta=_META)
@@ -98,14 +94,10 @@ class _ChunkReader:
     pixels: Any
     shape: tuple[int, int]
     convert: Callable[[np.ndarray], np.ndarray]
-    side: int
     halo: bool
 
-    def __call__(self, block_id: tuple[int, int]) -> np.ndarray:
-        rows, cols = (
-            slice(i * self.side, min((i + 1) * self.side, size))
-            for i, size in zip(block_id, self.shape, strict=True)
-        )
+    def __call__(self, box: Box) -> np.ndarray:
+        rows, cols = box
         stored = self._read((rows, cols))
         if not self.halo:
             return self.convert(stored)

@@ -19,6 +19,7 @@ from saredge.scenes.readers import read_sources
 from saredge.scenes.selection import BandChoice, choose_bands, shared_grid, window_of
 from saredge.scenes.settle import Settled, settle
 from saredge.scenes.units import UNITS, Verdict
+from saredge.tiling.deferred import stacked
 
 PathLike = str | os.PathLike[str]
 Source = PathLike | Frame | Sequence[PathLike] | xr.DataArray | xr.Dataset
@@ -67,7 +68,7 @@ def open_scene(
     may_be_flat = units != "auto" or isinstance(source, xr.DataArray)
     settled = [settle(each, known, looks, nodata, may_be_flat=may_be_flat) for each in bands]
     layers = [_lazy(each, how.conversion, chunk) for each, how in zip(bands, settled, strict=True)]
-    scene = bands[0].grid.label(layers[0] if len(layers) == 1 else da.stack(layers), "intensity")
+    scene = bands[0].grid.label(layers[0] if len(layers) == 1 else stacked(layers), "intensity")
     if len(bands) > 1:
         scene = scene.assign_coords(band=[each.name for each in bands])
     phases = [_lazy_phase(each, how, chunk) for each, how in zip(bands, settled, strict=True)]

@@ -1,11 +1,14 @@
 """Move between a scene's pixels and square blocks of them, counted from the scene's corner."""
 
+from functools import partial
 from itertools import accumulate
 
 import dask.array as da
 import numpy as np
 
+from saredge.tiling.deferred import Deferred, Piece, Source, loaded, unloaded
 from saredge_ops.multilook import block_mean, enlarged
+from saredge_ops.tiles import Box
 
 
 def aligned(plane: da.Array, step: int) -> da.Array:
@@ -18,26 +21,52 @@ def aligned(plane: da.Array, step: int) -> da.Array:
     return plane.rechunk(tuple(chunks))
 
 
+def block_chunks(plane: da.Array, step: int) -> tuple[tuple[int, ...], ...]:
+    """The chunks of `block_means`."""
+    return tuple(tuple(-(-size // step) for size in sizes) for sizes in aligned(plane, step).chunks)
+
+
 def block_means(plane: da.Array, step: int) -> da.Array:
     if step == 1:
         return plane
     plane = aligned(plane, step)
-    chunks = tuple(tuple(-(-size // step) for size in sizes) for sizes in plane.chunks)
-    return plane.map_blocks(_block_mean, step, chunks=chunks, meta=np.empty((0, 0), np.float32))
+    return plane.map_blocks(
+        _block_mean, step, chunks=block_chunks(plane, step), meta=np.empty((0, 0), np.float32)
+    )
 
 
 def on_pixels(blocks: da.Array, step: int, like: da.Array) -> da.Array:
     """Each block's value on its pixels, chunked as `like`."""
     chunks = aligned(like, step).chunks
-    blocks = blocks.rechunk(tuple(tuple(-(-size // step) for size in sizes) for sizes in chunks))
-    pixels = blocks.map_blocks(_enlarge, step, chunks=chunks, meta=np.empty((0, 0), blocks.dtype))
-    return pixels.rechunk(like.chunks)
+    blocks = blocks.rechunk(block_chunks(like, step))
+    deferred = unloaded(blocks)
+    pixels = deferred.map_blocks(_enlarge, step, chunks=chunks, meta=np.empty((0, 0), blocks.dtype))
+    return (pixels if deferred is blocks else loaded(pixels)).rechunk(like.chunks)
 
 
 def _block_mean(chunk: np.ndarray, step: int) -> np.ndarray:
     return block_mean(np.ascontiguousarray(chunk), step)
 
 
-def _enlarge(blocks: np.ndarray, step: int, block_info: dict | None = None) -> np.ndarray:
+def _enlarge(
+    blocks: np.ndarray | Deferred, step: int, block_info: dict | None = None
+) -> np.ndarray | Deferred:
     assert block_info is not None
-    return enlarged(blocks, step, block_info[None]["chunk-shape"])
+    if not isinstance(blocks, Deferred):
+        return enlarged(blocks, step, block_info[None]["chunk-shape"])
+    rows, cols = (slice(*ends) for ends in block_info[None]["array-location"])
+    pieces = [
+        Piece(
+            Source(source.name, partial(_read_enlarged, source, step)),
+            (slice(down.start * step, down.stop * step), slice(across.start * step, across.stop * step)),
+        )
+        for source, (down, across) in blocks.pieces
+    ]
+    return Deferred.within(pieces, (rows, cols), blocks.dtype)
+
+
+def _read_enlarged(blocks: Source, step: int, box: Box) -> np.ndarray:
+    rows, cols = (slice(axis.start // step, -(-axis.stop // step)) for axis in box)
+    top, left = rows.start * step, cols.start * step
+    pixels = enlarged(blocks.read((rows, cols)), step, (box[0].stop - top, box[1].stop - left))
+    return pixels[box[0].start - top :, box[1].start - left :]

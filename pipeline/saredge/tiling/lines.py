@@ -12,14 +12,14 @@ import contourpy
 import dask.array as da
 import numpy as np
 
-from saredge.tiling.overlap import Place
-from saredge.tiling.reduce import reduce_chunks
+from saredge.tiling.overlap import Place, map_values
+from saredge.tiling.reduce import reduce_parts
 
 Refine = Callable[..., list[np.ndarray]]
 """`refine(rings, mask, *planes)` gives each vertex its final (column, row) and any further values.
 
-Coordinates count from the corner of the arrays. A ring does not repeat its first vertex. A vertex's result
-may depend on pixels and vertices within the halo only.
+The planes may be unread, and need `np.asarray`. Coordinates count from the corner of the arrays. A ring does
+not repeat its first vertex. A vertex's result may depend on pixels and vertices within the halo only.
 """
 
 
@@ -36,7 +36,8 @@ def trace_rings(mask: da.Array, refine: Refine, planes: Sequence[da.Array], halo
 
     The zeros lie to the left of a ring drawn with rows running down. Zeros that touch at a corner are joined.
     """
-    return _join(reduce_chunks(partial(_trace, refine), [mask, *planes], halo + 2, stage="Tracing lines"))
+    pieces = map_values(partial(_trace, refine), [mask, *planes], halo + 2, unread=True)
+    return _join(reduce_parts(list(pieces.to_delayed().ravel()), stage="Tracing lines"))
 
 
 def outlines(mask: np.ndarray) -> list[np.ndarray]:
@@ -52,10 +53,11 @@ def _trace(refine: Refine, place: Place, mask: np.ndarray, *planes: np.ndarray) 
         (cols.start, rows.start),
         (cols.stop + (cols.stop == width), rows.stop + (rows.stop == height)),
     )
-    near = mask[max(rows.start - 1, 0) : rows.stop, max(cols.start - 1, 0) : cols.stop]
+    near = np.asarray(mask[max(rows.start - 1, 0) : rows.stop, max(cols.start - 1, 0) : cols.stop])
     at_frame = 0 in low or high[0] > width or high[1] > height
     if near.all() or not (near.any() or at_frame):
         return []
+    mask = np.asarray(mask)
     rings, shift, pieces = outlines(mask), np.array(place.origin[::-1]), []
     for ring, vertices in zip(rings, refine(rings, mask, *planes), strict=True):
         owned = np.all((ring >= low) & (ring < high), axis=1)

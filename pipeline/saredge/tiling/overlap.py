@@ -12,6 +12,7 @@ import numpy as np
 from dask.array.overlap import ensure_minimum_chunksize
 from numpy.typing import DTypeLike
 
+from saredge.tiling.deferred import unloaded
 from saredge_ops.tiles import Box, grown, in_tiles, relative
 
 
@@ -39,13 +40,18 @@ ChunkFunction = Callable[..., Any]
 """Called as `function(place, *planes)`. It must not change the planes."""
 
 
-def map_values(function: ChunkFunction, planes: Sequence[da.Array], halo: int) -> da.Array:
-    """One value of any type for each chunk, held as the blocks of an array that is never assembled."""
+def map_values(
+    function: ChunkFunction, planes: Sequence[da.Array], halo: int, *, unread: bool = False
+) -> da.Array:
+    """One value of any type for each chunk, held as the blocks of an array that is never assembled.
+
+    With `unread`, the function calls `np.asarray` on just those planes, or slices of them, that it needs.
+    """
     chunks = chunks_for_halo(planes[0].chunks, halo)
     starts = tuple(tuple(accumulate(sizes, initial=0)) for sizes in chunks)
     return da.map_overlap(
-        _Located(function, starts, halo),
-        *(plane.rechunk(chunks) for plane in planes),
+        _Located(function, starts, halo, unread),
+        *(unloaded(plane.rechunk(chunks)) for plane in planes),
         depth={axis: halo if len(sizes) > 1 else 0 for axis, sizes in enumerate(chunks)},
         boundary="none",
         trim=False,
@@ -98,8 +104,11 @@ class _Located:
     function: ChunkFunction
     starts: tuple[tuple[int, ...], ...]
     halo: int
+    unread: bool
 
     def __call__(self, *planes: np.ndarray, block_id: tuple[int, int] = (0, 0)) -> Any:
         rows, cols = (slice(s[i], s[i + 1]) for s, i in zip(self.starts, block_id, strict=True))
         outer = grown((rows, cols), self.halo, [s[-1] for s in self.starts])
-        return self.function(Place((rows, cols), outer), *planes)
+        return self.function(
+            Place((rows, cols), outer), *(planes if self.unread else map(np.asarray, planes))
+        )

@@ -10,11 +10,12 @@ from functools import partial
 
 import dask.array as da
 import numpy as np
-from scipy import ndimage, sparse
+from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from saredge.tiling.overlap import Place
 from saredge.tiling.reduce import gather_chunks
+from saredge_ops.labels import Regions
 
 Rule = Callable[..., np.ndarray]
 """Called with one array for the regions' areas and one for each sum; returns a value for each region."""
@@ -36,8 +37,8 @@ def judge_regions(
 ) -> da.Array:
     """A lazy uint8 array: on each region of `mask` what `rule` says of it, and 0 elsewhere.
 
-    The rule sees each whole region's area and its sum of each of `values`. `diagonal` joins pixels that
-    touch at a corner. The inputs are computed once now, and again whenever the result is.
+    The rule sees each whole region's area and its sum of each of the whole-number `values`. `diagonal`
+    joins pixels that touch at a corner. The inputs are computed once now, and again whenever the result is.
     """
     planes = [mask, *(plane.rechunk(mask.chunks) for plane in values)]
     return da.map_blocks(
@@ -76,28 +77,21 @@ def _joined(planes: Sequence[da.Array], diagonal: bool, stage: str) -> da.Array:
     return da.from_array(joined.reshape(mask.numblocks), chunks=1, name=False)
 
 
-def _label(diagonal: bool, mask: np.ndarray, values: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    """Labels, and for each label (0 included) its area and sums."""
-    if mask.all() or not mask.any():
-        totals = np.zeros((2, 1 + len(values)))
-        if mask.flat[0]:
-            totals[1] = [mask.size, *(plane.sum(dtype=float) for plane in values)]
-        return np.broadcast_to(np.int32(mask.flat[0]), mask.shape), totals
-    labels, count = ndimage.label(mask, np.ones((3, 3)) if diagonal else None)
-    inside = labels[mask]
-    sums = [np.bincount(inside, weights, count + 1) for weights in (None, *(p[mask] for p in values))]
-    return labels, np.column_stack(sums).astype(float)
+def _label(diagonal: bool, mask: np.ndarray, values: Sequence[np.ndarray]) -> tuple[Regions, np.ndarray]:
+    """The regions, and for each label (0 included) its area and sums."""
+    regions = Regions.of(mask, diagonal)
+    return regions, np.column_stack([regions.areas(), *map(regions.sums, values)]).astype(float)
 
 
-def _borders(labels: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
-    sides = [labels[0], labels[-1], labels[:, 0], labels[:, -1]]
+def _borders(regions: Regions) -> tuple[list[np.ndarray], np.ndarray]:
+    sides = regions.sides()
     touching = np.unique(np.concatenate(sides))
     return sides, touching[touching > 0]
 
 
 def _rim(diagonal: bool, _place: Place, mask: np.ndarray, *values: np.ndarray) -> _Rim:
-    labels, totals = _label(diagonal, mask, values)
-    sides, touching = _borders(labels)
+    regions, totals = _label(diagonal, mask, values)
+    sides, touching = _borders(regions)
     rows = np.full(len(totals), -1, np.int32)
     rows[touching] = np.arange(len(touching))
     return _Rim(totals[touching], *(rows[side] for side in sides))
@@ -132,23 +126,23 @@ def _join(rims: list[_Rim], blocks: tuple[int, int], diagonal: bool) -> list[np.
 def _judge(
     rule: Rule, diagonal: bool, joined: np.ndarray, mask: np.ndarray, *values: np.ndarray
 ) -> np.ndarray:
-    labels, totals = _label(diagonal, mask, values)
+    regions, totals = _label(diagonal, mask, values)
     if joined[0, 0] is not None:
-        totals[_borders(labels)[1]] = joined[0, 0][:, :-1]
+        totals[_borders(regions)[1]] = joined[0, 0][:, :-1]
     verdicts = np.zeros(len(totals), np.uint8)
     present = totals[:, 0] > 0
     verdicts[present] = rule(*totals[present].T)
-    return verdicts[labels]
+    return regions.painted(verdicts)
 
 
 def _number(
     least_area: int, across: int, joined: np.ndarray, mask: np.ndarray, block_id: tuple[int, int] = (0, 0)
 ) -> np.ndarray:
-    labels, totals = _label(False, mask, ())
+    regions, totals = _label(False, mask, ())
     areas = totals[:, 0]
     numbers = np.arange(len(areas), dtype=np.int64) + ((block_id[0] * across + block_id[1]) << 32)
     if joined[0, 0] is not None:
-        touching = _borders(labels)[1]
+        touching = _borders(regions)[1]
         areas[touching], numbers[touching] = joined[0, 0][:, 0], -1 - joined[0, 0][:, -1]
     numbers[areas < least_area] = 0
-    return numbers[labels]
+    return regions.painted(numbers)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from saredge_ops.jit import kernel
+from saredge_ops.separable import add_scaled
 
 
 def is_ring(line: np.ndarray) -> bool:
@@ -37,11 +38,11 @@ class Bundle:
 
     def smoothed(self, points: np.ndarray, sigma: float) -> np.ndarray:
         """A Gaussian mean along each line; narrower toward open ends and on small rings."""
-        return _filter(points, self.starts, self.rings, sigma, reach_along(sigma), True)
+        return _means(points, self.starts, self.rings, sigma, reach_along(sigma))
 
     def pooled(self, values: np.ndarray, sigma: float) -> np.ndarray:
         """Gaussian-weighted sums of (n, k) values, scaled so that a sum of log-likelihoods stays one."""
-        return _filter(values, self.starts, self.rings, sigma, reach_along(sigma), False)
+        return _pool(values, self.starts, self.rings, sigma, reach_along(sigma))
 
     def right_normals(self, points: np.ndarray) -> np.ndarray:
         """Unit vectors to the right of the direction of travel, as rows run down."""
@@ -53,25 +54,49 @@ class Bundle:
 
 
 @kernel
-def _filter(
-    values: np.ndarray, starts: np.ndarray, rings: np.ndarray, sigma: float, reach: int, mean: bool
-) -> np.ndarray:
-    out = np.zeros_like(values)
+def _taps(length: int, ring: bool, sigma: float, reach: int) -> np.ndarray:
+    width, radius = (min(sigma, length / 16), min(reach, (length - 1) // 2)) if ring else (sigma, reach)
+    return np.exp(-0.5 * (np.arange(-radius, radius + 1) / width) ** 2)
+
+
+@kernel
+def _means(points: np.ndarray, starts: np.ndarray, rings: np.ndarray, sigma: float, reach: int) -> np.ndarray:
+    out = np.empty_like(points)
     for line in range(len(rings)):
-        start, length, ring = starts[line], starts[line + 1] - starts[line], rings[line]
-        width = min(sigma, length / 16) if ring else sigma
-        radius = min(reach, (length - 1) // 2) if ring else reach
-        taps = np.exp(-0.5 * (np.arange(radius + 1) / width) ** 2)
+        start, length = starts[line], starts[line + 1] - starts[line]
+        taps = _taps(length, rings[line], sigma, reach)
+        radius = len(taps) // 2
         for i in range(length):
-            low, high = (radius, radius) if ring else (min(radius, i), min(radius, length - 1 - i))
-            if mean and not ring:
-                low = high = min(low, high)
-            total, squares, row = 0.0, 0.0, out[start + i]
-            for k in range(-low, high + 1):
-                tap, source = taps[abs(k)], values[start + (i + k) % length]
-                total += tap
-                squares += tap * tap
-                for c in range(row.size):
-                    row[c] += tap * source[c]
-            row *= 1 / total if mean else total / squares
+            span = radius if rings[line] else min(radius, i, length - 1 - i)
+            x = y = total = 0.0
+            for k in range(-span, span + 1):
+                tap, at = taps[radius + k], start + (i + k if 0 <= i + k < length else (i + k) % length)
+                x, y, total = x + tap * points[at, 0], y + tap * points[at, 1], total + tap
+            out[start + i, 0], out[start + i, 1] = x / total, y / total
+    return out
+
+
+@kernel
+def _pool(values: np.ndarray, starts: np.ndarray, rings: np.ndarray, sigma: float, reach: int) -> np.ndarray:
+    width = values.shape[1]
+    out = np.zeros_like(values)
+    flat, sums = values.reshape(-1), out.reshape(-1)
+    for line in range(len(rings)):
+        start, length = starts[line], starts[line + 1] - starts[line]
+        taps = _taps(length, rings[line], sigma, reach).astype(values.dtype)
+        totals, squares = np.zeros(length), np.zeros(length)
+        for index, tap in enumerate(taps):
+            k = index - len(taps) // 2
+            # On a ring, what runs off one end comes in at the other.
+            for shift in (k, k - length, k + length):
+                first, last = max(-shift, 0), min(length - shift, length)
+                if first < last and (shift == k or rings[line]):
+                    into = sums[(start + first) * width : (start + last) * width]
+                    add_scaled(into, flat[(start + first + shift) * width :], tap)
+                    for i in range(first, last):
+                        totals[i] += tap
+                        squares[i] += tap * tap
+        for i in range(length):
+            for c in range(width):
+                out[start + i, c] *= totals[i] / squares[i]
     return out

@@ -116,7 +116,7 @@ def _root(parent: np.ndarray, n: int) -> int:
 def _sums(runs: np.ndarray, values: np.ndarray, labels: int) -> np.ndarray:
     sums = np.zeros(labels)
     for n in range(len(runs)):
-        total, part = 0, values[runs[n, 0], runs[n, 1] : runs[n, 2]]
+        total, part = np.int64(0), values[runs[n, 0], runs[n, 1] : runs[n, 2]]
         for j in range(part.size):
             total += np.int64(part[j])
         sums[runs[n, 3]] += total

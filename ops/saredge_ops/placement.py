@@ -7,6 +7,7 @@ pooled with its neighbours' along the shore. Lines have water on their right as 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ _DEPTH = 7
 _PITCH = 0.25
 _OFFSETS = np.arange(-12, 13) * _PITCH
 _HALF_TABLE = int(_DEPTH / _PITCH) + len(_OFFSETS) // 2 + 2
+_CONTRASTS, _CONTRAST_PITCH_DB = 800, 0.05
 _PRIOR_PX = 1.5
 _MOST_PULL = 0.5
 # Land changes within pixels, so its level is taken close by; water is steady, so its level from far along.
@@ -105,29 +107,31 @@ def _round(
     pull = bundle.smoothed(points, pooling) - points
     base = points + pull / np.hypot(1, np.hypot(*pull.T) / (_MOST_PULL * pooling))[:, None]
     normal = bundle.right_normals(base)
-    strip = _Strip(*_nearest_pixels(base, normal, images[0]))
-    pixels = [image[strip.rows, strip.cols] for image in images]
-    levels = [strip.levels(values, bundle, pooling) for values in pixels]
+    strip = _Strip(*_nearest_pixels(base, normal, *images[0].shape))
+    bands, contrasts = [], []
+    for image, band in zip(images, speckle, strict=True):
+        values = image[strip.rows, strip.cols]
+        land, water = strip.levels(values, bundle, pooling)
+        contrasts.append(10 * np.log10(land / water))
+        row = np.clip(np.round(contrasts[-1] / _CONTRAST_PITCH_DB), -_CONTRASTS, _CONTRASTS) + _CONTRASTS
+        ceiling = np.maximum(land / water, 1) * (1 + _OUTLIER_DEVIATIONS / np.sqrt(min(band.looks, 20)))
+        relative = np.minimum(values / water[strip.owner], ceiling[strip.owner]).astype(np.float32)
+        # A step is felt by about two pixels across the shore, and by a long run of them along it.
+        looks = np.sqrt(band.window_looks(2, 16) * band.window_looks(16, 2)) / 32
+        bands.append((relative, row.astype(np.int32), min(float(looks), 20.0)))
     results = []
     for blur in blurs:
         scores = np.zeros((len(base), len(_OFFSETS)), np.float32)
-        share = _land_share(np.arange(-_HALF_TABLE, _HALF_TABLE + 1) * _PITCH, blur)
-        for values, (land, water), band in zip(pixels, levels, speckle, strict=True):
-            ceiling = 1 + _OUTLIER_DEVIATIONS / np.sqrt(min(band.looks, 20))
-            # A step is felt by about two pixels across the shore, and by a long run of them along it.
-            looks = np.sqrt(band.window_looks(2, 16) * band.window_looks(16, 2)) / 32
-            _add_scores(
-                scores, strip.owner, strip.distance, values, land, water, share, min(looks, 20), ceiling
-            )
+        for relative, row, looks in bands:
+            _add_scores(scores, strip.owner, strip.distance, relative, row, *_profiles(blur), looks)
         results.append(_posterior(bundle.pooled(scores, pooling)))
-    contrast = 10 * np.log10([land / water for land, water in levels])
     offset, deviation, likelihood = np.stack(results, axis=-1)
-    return Fit(base, normal, offset, deviation, likelihood, np.abs(contrast).max(axis=0))
+    return Fit(base, normal, offset, deviation, likelihood, np.abs(contrasts).max(axis=0))
 
 
 @dataclass(frozen=True)
 class _Strip:
-    """The pixels near the shore, in order of the vertex that owns them."""
+    """The pixels near the shore, and the vertex that owns each."""
 
     rows: np.ndarray
     cols: np.ndarray
@@ -163,45 +167,47 @@ def _posterior(scores: np.ndarray) -> np.ndarray:
     scores = scores - np.float32(0.5 / _PRIOR_PX**2) * _OFFSETS.astype(np.float32) ** 2
     best = scores.max(axis=1)
     weights = np.exp(np.maximum(scores - best[:, None], -60))
-    total, first, second = np.einsum("vo,po->pv", weights, _OFFSETS ** np.arange(3)[:, None])
+    total, first, second = (_OFFSETS ** np.arange(3)[:, None]) @ weights.T
     mean = first / total
     return np.array([mean, np.sqrt(np.maximum(second / total - mean**2, 0)), best + np.log(total)])
 
 
 @kernel
 def _nearest_pixels(
-    points: np.ndarray, normals: np.ndarray, image: np.ndarray
+    points: np.ndarray, normals: np.ndarray, height: int, width: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    height, width = image.shape
-    nearest = np.empty((height, width), np.float32)  # Only the pages near the shore are ever touched.
-    capacity = min(len(points) * (2 * _DEPTH + 1) ** 2, height * width)
-    rows, cols, owner = (
-        np.empty(capacity, np.int32),
-        np.empty(capacity, np.int32),
-        np.empty(capacity, np.int32),
-    )
-    distance = np.empty(capacity, np.float32)
-    count = 0
-    for sweep in range(3):
-        for vertex in range(len(points)):
-            x, y = points[vertex]
-            left, right = max(int(x) - _DEPTH, 0), min(int(x) + _DEPTH + 1, width)
-            for i in range(max(int(y) - _DEPTH, 0), min(int(y) + _DEPTH + 1, height)):
-                if sweep == 0:
-                    nearest[i, left:right] = _DEPTH**2
-                    continue
-                for j in range(left, right):
-                    dx, dy = j + 0.5 - x, i + 0.5 - y
-                    # Leaning to one side settles ties the same way in every chunk.
-                    gap = np.float32((dx + 0.0013) ** 2 + (dy + 0.0007) ** 2)
-                    if sweep == 1:
-                        nearest[i, j] = min(nearest[i, j], gap)
-                    elif nearest[i, j] == gap:
-                        nearest[i, j] = -1
-                        rows[count], cols[count], owner[count] = i, j, vertex
-                        distance[count] = dx * normals[vertex, 0] + dy * normals[vertex, 1]
-                        count += 1
-    return rows[:count], cols[:count], owner[:count], distance[:count]
+    side = 2 * _DEPTH + 2  # A whole number of vectors.
+    shape = (height + 2 * side, width + 2 * side)
+    gaps, owners = np.full(shape, _DEPTH**2, np.float32), np.empty(shape, np.int32)
+    steps = np.arange(side).astype(np.float32)
+    corners = np.floor(points).astype(np.int64) - _DEPTH
+    for vertex in range(len(points)):
+        left, top = corners[vertex]
+        # Leaning to one side settles ties the same way in every chunk.
+        dx, dy = np.float32(left + 0.5013 - points[vertex, 0]), np.float32(top + 0.5007 - points[vertex, 1])
+        if -side <= left <= width and -side <= top <= height:
+            for i in range(side):
+                gap, owner = gaps[top + side + i, left + side :], owners[top + side + i, left + side :]
+                for j in range(side):
+                    mine = (dx + steps[j]) ** 2 + (dy + steps[i]) ** 2
+                    owner[j] = vertex if mine < gap[j] else owner[j]
+                    gap[j] = min(mine, gap[j])
+    rows, cols = np.nonzero(gaps[side:-side, side:-side] < _DEPTH**2)
+    owned, distance = np.empty(len(rows), np.int32), np.empty(len(rows), np.float32)
+    for n in range(len(rows)):
+        owned[n] = vertex = owners[rows[n] + side, cols[n] + side]
+        across, down = cols[n] + 0.5 - points[vertex, 0], rows[n] + 0.5 - points[vertex, 1]
+        distance[n] = across * normals[vertex, 0] + down * normals[vertex, 1]
+    return rows, cols, owned, distance
+
+
+@cache
+def _profiles(blur: float) -> tuple[np.ndarray, np.ndarray]:
+    """1 / level and log level, with the water's as 1, by contrast and by falling distance from the step."""
+    share = _land_share(np.arange(_HALF_TABLE, -_HALF_TABLE - 1, -1) * _PITCH, blur)
+    ratios = 10 ** (np.arange(-_CONTRASTS, _CONTRASTS + 1) * _CONTRAST_PITCH_DB / 10)
+    levels = (1 + (ratios[:, None] - 1) * np.clip(share, 0, 1)).astype(np.float32)
+    return 1 / levels, np.log(levels)
 
 
 @kernel
@@ -210,30 +216,19 @@ def _add_scores(
     owner: np.ndarray,
     distance: np.ndarray,
     values: np.ndarray,
-    land: np.ndarray,
-    water: np.ndarray,
-    share: np.ndarray,
+    contrast: np.ndarray,
+    gains: np.ndarray,
+    penalties: np.ndarray,
     looks: float,
-    ceiling: float,
 ) -> None:
-    """Add each pixel's log-likelihood for every offset. `share` is the land's, by distance from the step."""
+    """Add each pixel's log-likelihood for every offset. `contrast` is each vertex's row of the profiles."""
     offsets = scores.shape[1]
-    gain, penalty = np.empty(share.size, np.float32), np.empty(share.size, np.float32)
-    current, ratio = -1, 1.0
     for n in range(owner.size):
         if np.isnan(values[n]):
             continue
-        if owner[n] != current:
-            current = owner[n]
-            ratio = min(max(land[current] / water[current], 1e-4), 1e4)
-            for k in range(share.size):  # Backwards, so that a pixel's offsets are consecutive entries.
-                level = np.float32(1 + (ratio - 1) * share[share.size - 1 - k])
-                same = k > 0 and gain[k - 1] == 1 / level
-                gain[k], penalty[k] = np.float32(1) / level, penalty[k - 1] if same else np.log(level)
-        value = np.float32(min(values[n] / water[current], max(ratio, 1) * ceiling))
         place = _HALF_TABLE - offsets // 2 - distance[n] / _PITCH
-        first = int(place)
+        first, value = int(place), values[n]
         far, near = np.float32(looks * (place - first)), np.float32(looks * (1 + first - place))
-        row, g, p = scores[current], gain[first:], penalty[first:]
+        row, g, p = scores[owner[n]], gains[contrast[owner[n]], first:], penalties[contrast[owner[n]], first:]
         for o in range(offsets):
             row[o] -= near * (p[o] + value * g[o]) + far * (p[o + 1] + value * g[o + 1])

@@ -27,11 +27,11 @@ def regularise(evidence: np.ndarray, cost: np.ndarray, steps: int) -> np.ndarray
     field = np.zeros((height + 1, width + 1), np.float32)
     for step in range(steps):
         momentum = np.float32(step / (step + 3))
-        _add_divergence(field[0], base[0], ahead, np.int64(0))
-        for i in range(height):
+        for i in range(-1, height):  # A row of the field runs ahead of the flow that needs it.
             if i + 1 < height:
                 _add_divergence(field[i + 1], base[i + 1], ahead, i + 1)
-            _project(flow, ahead, field, i, open_down[i], open_right[i], cost[i], momentum)
+            if i >= 0:
+                _project(flow, ahead, field, i, open_down[i], open_right[i], cost[i], momentum)
     result = np.empty((height, width), np.float32)
     for i in range(height):
         _add_divergence(result[i], evidence[i], flow, i)

@@ -17,9 +17,9 @@ def correlate(plane: np.ndarray, taps_y: np.ndarray, taps_x: np.ndarray) -> np.n
         for k in range(taps_y.size):
             row = i + k - taps_y.size // 2
             if 0 <= row < height:
-                _add_scaled(middle, plane[row], taps_y[k])
+                add_scaled(middle, plane[row], taps_y[k])
         for k in range(taps_x.size):
-            _add_scaled(out[i], line[k:], taps_x[k])
+            add_scaled(out[i], line[k:], taps_x[k])
     return out
 
 
@@ -29,7 +29,7 @@ def box_sum(plane: np.ndarray, radius: int) -> np.ndarray:
 
 
 @kernel
-def _add_scaled(out: np.ndarray, values: np.ndarray, weight: float) -> None:
+def add_scaled(out: np.ndarray, values: np.ndarray, weight: float) -> None:
     if weight != 0:
         for j in range(out.size):
             out[j] += weight * values[j]

@@ -64,8 +64,8 @@ class Deferred:
         if function is not np.concatenate:
             return NotImplemented
         parts = arguments[0]
-        box = tuple(slice(a.start, b.stop) for a, b in zip(parts[0].box, parts[-1].box, strict=True))
-        return replace(self, pieces=tuple(piece for part in parts for piece in part.pieces), box=box)
+        rows, cols = (slice(a.start, b.stop) for a, b in zip(parts[0].box, parts[-1].box, strict=True))
+        return replace(self, pieces=tuple(piece for part in parts for piece in part.pieces), box=(rows, cols))
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
         if len({piece.source.name for piece in self.pieces}) == 1:
@@ -101,7 +101,7 @@ def stacked(planes: Sequence[da.Array]) -> da.Array:
     """A (band, y, x) array from which `unstacked` gets the very same planes back."""
     name = _STACK + _BETWEEN.join(plane.name for plane in planes)
     stack = da.stack(planes)
-    aliases = {(name, *block): (stack.name, *block) for block in np.ndindex(stack.numblocks)}
+    aliases: dict[Any, Any] = {(name, *block): (stack.name, *block) for block in np.ndindex(stack.numblocks)}
     return da.Array(HighLevelGraph.from_collections(name, aliases, [stack]), name, stack.chunks, meta=stack)
 
 

@@ -7,13 +7,13 @@ PyWavelets' scale, and are positive where the image grows with the index.
 """
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 import pywt
 
 from saredge_ops.gaps import extended
-from saredge_ops.jit import kernel
+from saredge_ops.jit import inline, kernel
 
 
 def support(wavelet: str, levels: int) -> int:
@@ -35,21 +35,33 @@ def at_centres(corners: np.ndarray) -> np.ndarray:
 
 
 def _haar(image: np.ndarray, levels: int) -> Iterator[np.ndarray]:
-    valid = ~np.isnan(image)
+    margin, whole = support("haar", levels), not np.isnan(image.min())
+    sums = _boxes(image if whole else np.nan_to_num(image), levels)
+    counts = _counts_in_frame(image.shape, levels) if whole else _boxes(image == image, levels)
+    for level, boxes in enumerate(zip(sums, counts, strict=True)):
+        details = np.empty((3, image.shape[0] + 1, image.shape[1] + 1), np.float32)
+        _haar_details(details, *boxes, 2**level, margin - 2**level, whole)
+        yield details
+
+
+def _boxes(image: np.ndarray, levels: int) -> Iterator[np.ndarray]:
+    """Sums over boxes of side 1, 2, 4 ..., indexed by their top left pixel in the padded image."""
     margin = support("haar", levels)
-    sums, counts = np.zeros((2, image.shape[0] + 2 * margin, image.shape[1] + 2 * margin), np.float32)
-    np.copyto(sums[margin:-margin, margin:-margin], image, where=valid)
-    counts[margin:-margin, margin:-margin] = valid
-    for level in range(levels):
-        step = 2**level
-        if level:
-            sums, counts = _double_boxes(sums, step // 2), _double_boxes(counts, step // 2)
-        yield _haar_details(sums, counts, step, margin - step, image.shape[0] + 1, image.shape[1] + 1)
+    boxes = np.zeros((image.shape[0] + 2 * margin, image.shape[1] + 2 * margin), np.float32)
+    boxes[margin:-margin, margin:-margin] = image
+    yield boxes
+    for level in range(levels - 1):
+        boxes = _double_boxes(boxes, 2**level)
+        yield boxes
+
+
+@lru_cache(maxsize=16)
+def _counts_in_frame(shape: tuple[int, int], levels: int) -> list[np.ndarray]:
+    return list(_boxes(np.ones(shape, np.float32), levels))
 
 
 @kernel
 def _double_boxes(boxes: np.ndarray, step: int) -> np.ndarray:
-    """From sums over boxes of side `step`, indexed by their top left pixel, to boxes of twice the side."""
     out = np.empty((boxes.shape[0] - step, boxes.shape[1] - step), np.float32)
     for i in range(out.shape[0]):
         a, b, c, d = boxes[i], boxes[i, step:], boxes[i + step], boxes[i + step, step:]
@@ -61,37 +73,39 @@ def _double_boxes(boxes: np.ndarray, step: int) -> np.ndarray:
 
 @kernel
 def _haar_details(
-    sums: np.ndarray, counts: np.ndarray, step: int, start: int, height: int, width: int
-) -> np.ndarray:
-    """Compare the four boxes around each corner, scaled to the same noise however many pixels are valid."""
-    details = np.empty((3, height, width), np.float32)
-    far = start + step
+    details: np.ndarray, sums: np.ndarray, counts: np.ndarray, step: int, start: int, whole: bool
+) -> None:
+    """Compare the four boxes around each corner. In a `whole` image only those at the frame lack pixels."""
+    _, height, width = details.shape
+    far, gain = start + step, np.float32(0.5 / step)
     for i in range(height):
         up, down = i + start, i + far
         s1, s2, s3, s4 = sums[up, start:], sums[up, far:], sums[down, start:], sums[down, far:]
         n1, n2, n3, n4 = counts[up, start:], counts[up, far:], counts[down, start:], counts[down, far:]
-        _difference(details[0, i], s1, s2, s3, s4, n1, n2, n3, n4)
-        _difference(details[1, i], s1, s3, s2, s4, n1, n3, n2, n4)
-        _difference(details[2, i], s2, s3, s1, s4, n2, n3, n1, n4)
-    return details
+        rows, cols, diagonal = details[0, i], details[1, i], details[2, i]
+        if whole and step <= i < height - step and 2 * step < width:
+            for j in range(width):
+                rows[j] = gain * ((s3[j] + s4[j]) - (s1[j] + s2[j]))
+            for j in range(width):
+                cols[j] = gain * ((s2[j] + s4[j]) - (s1[j] + s3[j]))
+            for j in range(width):
+                diagonal[j] = gain * ((s1[j] + s4[j]) - (s2[j] + s3[j]))
+            ends = (np.uintp(0), np.uintp(step), np.uintp(width - step), np.uintp(width))
+        else:
+            ends = (np.uintp(0), np.uintp(width), np.uintp(0), np.uintp(0))
+        for first, last in (ends[:2], ends[2:]):
+            for k in range(first, last):
+                rows[k] = _difference(s1[k] + s2[k], s3[k] + s4[k], n1[k] + n2[k], n3[k] + n4[k])
+            for k in range(first, last):
+                cols[k] = _difference(s1[k] + s3[k], s2[k] + s4[k], n1[k] + n3[k], n2[k] + n4[k])
+            for k in range(first, last):
+                diagonal[k] = _difference(s2[k] + s3[k], s1[k] + s4[k], n2[k] + n3[k], n1[k] + n4[k])
 
 
-@kernel
-def _difference(
-    out: np.ndarray,
-    s1: np.ndarray,
-    s2: np.ndarray,
-    s3: np.ndarray,
-    s4: np.ndarray,
-    n1: np.ndarray,
-    n2: np.ndarray,
-    n3: np.ndarray,
-    n4: np.ndarray,
-) -> None:
-    for j in range(out.size):
-        first, second = n1[j] + n2[j], n3[j] + n4[j]
-        gap = (s3[j] + s4[j]) * first - (s1[j] + s2[j]) * second
-        out[j] = gap / np.sqrt(max(first * second * (first + second), np.float32(1)))
+@inline
+def _difference(sum1: float, sum2: float, n1: float, n2: float) -> float:
+    """Scaled to the same noise however many pixels are valid."""
+    return (sum2 * n1 - sum1 * n2) / np.sqrt(np.maximum(n1 * n2 * (n1 + n2), np.float32(1)))
 
 
 def _margin(wavelet: str, levels: int) -> int:

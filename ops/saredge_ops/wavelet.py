@@ -12,11 +12,20 @@ _HEAVY_TAIL_KURTOSIS = 4.5  # One-look log speckle has 3.6 at the first level, a
 
 def subband_maxima(intensity: np.ndarray, own: Box, wavelet: str, levels: int) -> np.ndarray:
     """(levels, 3) largest magnitudes over the corners of the pixels in `own`."""
-    peaks = []
-    for level in swt(np.log(intensity), wavelet, levels):
-        part = level[:, own[0].start : own[0].stop + 1, own[1].start : own[1].stop + 1]
-        peaks.append(np.maximum(part.max((1, 2)), -part.min((1, 2))))
-    return np.array(peaks)
+    corners = own[0].start, own[0].stop + 1, own[1].start, own[1].stop + 1
+    return np.array([_peaks(level, *corners) for level in swt(np.log(intensity), wavelet, levels)])
+
+
+@kernel
+def _peaks(level: np.ndarray, top: int, bottom: int, left: int, right: int) -> np.ndarray:
+    columns = np.zeros((3, right - left), np.float32)
+    for band in range(3):
+        peak = columns[band]
+        for i in range(top, bottom):
+            row = level[band, i, left:]
+            for j in range(peak.size):
+                peak[j] = max(peak[j], abs(row[j]))
+    return np.array([columns[0].max(), columns[1].max(), columns[2].max()])
 
 
 def subband_moments(intensity: np.ndarray, own: Box, wavelet: str, levels: int) -> np.ndarray:

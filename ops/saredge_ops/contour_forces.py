@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 from skimage.filters import threshold_otsu
 
+from saredge_ops import multilook
 from saredge_ops.contour import terrain_of
 from saredge_ops.multilook import block_mean
 from saredge_ops.swt import support
@@ -53,10 +54,7 @@ class Sides(NamedTuple):
 
 def blurred(image: np.ndarray, sigma: float) -> np.ndarray:
     """A Gaussian mean of the valid pixels. NaN stays NaN."""
-    valid = ~np.isnan(image)
-    sums = ndimage.gaussian_filter(np.where(valid, image, 0), sigma, mode="constant")
-    weights = ndimage.gaussian_filter(valid.astype(image.dtype), sigma, mode="constant")
-    return np.divide(sums, weights, out=np.full_like(image, np.nan), where=valid)
+    return np.where(np.isnan(image), np.float32(np.nan), multilook.blurred(image, sigma, truncate=4))
 
 
 def find_sides(cells: np.ndarray, step: int, speckle: np.ndarray) -> Sides | None:

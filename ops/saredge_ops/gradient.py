@@ -4,8 +4,9 @@ import numpy as np
 from scipy import ndimage
 
 from saredge_ops.gaps import extended
-from saredge_ops.multilook import window_mean, window_sum
+from saredge_ops.multilook import window_mean
 from saredge_ops.response import Response, direction_of
+from saredge_ops.separable import box_sum
 from saredge_ops.swt import at_centres, swt
 
 SOBEL_REACH = 2  # One pixel for the filter, one for what stands in for no-data.
@@ -20,10 +21,10 @@ def sobel(image: np.ndarray) -> Response:
 
 def lee_filter(intensity: np.ndarray, radius: int, looks: float) -> np.ndarray:
     """The local mean, moved toward the pixel by the share of the variance that speckle does not explain."""
-    image, side = intensity.astype(float), 2 * radius + 1
-    mean = window_mean(image, side)
+    image = intensity.astype(float)
+    mean = window_mean(image, radius)
     speckle = mean**2 / looks
-    variance = np.maximum(window_mean(image**2, side) - mean**2, speckle)
+    variance = np.maximum(window_mean(image**2, radius) - mean**2, speckle)
     gain = (1 - speckle / variance) / (1 + 1 / looks)
     return (mean + gain * (image - mean)).astype(np.float32)
 
@@ -32,7 +33,7 @@ def lee_sobel(intensity: np.ndarray, radius: int, looks: float) -> Response:
     """The gradient of the log of the Lee-filtered image, shrunk where the window is short of pixels."""
     strength, direction = sobel(np.log(lee_filter(intensity, radius, looks)))
     side = 2 * radius + 1
-    count = window_sum((~np.isnan(intensity)).astype(np.float32), side)
+    count = box_sum((~np.isnan(intensity)).astype(np.float32), radius)
     return Response(strength * np.sqrt(count) / side, direction)
 
 

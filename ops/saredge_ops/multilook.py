@@ -1,9 +1,9 @@
 """Means of the valid pixels, over blocks and over moving windows."""
 
 import numpy as np
-from scipy import ndimage
 
 from saredge_ops.jit import kernel
+from saredge_ops.separable import box_sum, correlate
 
 
 @kernel
@@ -34,17 +34,24 @@ def enlarged(blocks: np.ndarray, step: int, shape: tuple[int, ...]) -> np.ndarra
     return blocks.repeat(step, 1)[:, : shape[1]].repeat(step, 0)[: shape[0]]
 
 
-def window_sum(image: np.ndarray, side: int) -> np.ndarray:
-    """Sums over a moving square. Added afresh for each pixel, so no rounding carries along a row."""
-    ones = np.ones(side)
-    return ndimage.correlate1d(ndimage.correlate1d(image, ones, 0, mode="constant"), ones, 1, mode="constant")
+def blurred(image: np.ndarray, sigma: float, truncate: float = 3) -> np.ndarray:
+    """A Gaussian mean of the valid pixels; NaN where none is near."""
+    valid = ~np.isnan(image)
+    reach = int(truncate * sigma + 0.5)
+    taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2).astype(np.float32)
+    sums, weights = (
+        correlate(np.ascontiguousarray(plane, np.float32), taps, taps)
+        for plane in (np.where(valid, image, 0), valid)
+    )
+    with np.errstate(invalid="ignore"):
+        return sums / weights
 
 
-def window_mean(image: np.ndarray, side: int) -> np.ndarray:
+def window_mean(image: np.ndarray, radius: int) -> np.ndarray:
     """Means over a moving square; NaN where it has no valid pixel."""
     valid = ~np.isnan(image)
     with np.errstate(invalid="ignore"):
-        return window_sum(np.where(valid, image, 0), side) / window_sum(valid.astype(image.dtype), side)
+        return box_sum(np.where(valid, image, 0), radius) / box_sum(valid.astype(image.dtype), radius)
 
 
 def decibels(intensity: np.ndarray) -> np.ndarray:

@@ -8,8 +8,9 @@ import numpy as np
 from scipy import ndimage
 
 from saredge_ops.metrics import beside, boundary
+from saredge_ops.multilook import blurred
 from saredge_ops.seeds import swollen
-from saredge_ops.zones import blurred, shore_step
+from saredge_ops.zones import shore_step
 
 WIDE_SHARE = 0.1
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from saredge_ops.multilook import block_mean, enlarged
+from saredge_ops.multilook import block_mean, blurred, enlarged
 from saredge_ops.separable import highest
-from saredge_ops.zones import SIGMA, blurred, find_zones, step_height
+from saredge_ops.zones import SIGMA, find_zones, step_height
 
 # What open water looks like: wide, hardly rougher than speckle, and nearly without spots.
 _OPEN_CELLS = 500

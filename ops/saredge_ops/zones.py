@@ -7,7 +7,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from skimage.segmentation import watershed
 
-from saredge_ops.separable import correlate, highest
+from saredge_ops.multilook import blurred
+from saredge_ops.separable import highest
 
 SIGMA = 1.5
 """Pixels over which edges are measured."""
@@ -30,19 +31,6 @@ class Borders(NamedTuple):
         apart, count = a != b, int(group.max()) + 1
         pairs, which = np.unique(a[apart] * count + b[apart], return_inverse=True)
         return Borders(*np.divmod(pairs, count), *(np.bincount(which, v[apart]) for v in self[2:]))
-
-
-def blurred(image: np.ndarray, sigma: float) -> np.ndarray:
-    """A Gaussian mean of the valid pixels; NaN where none is near."""
-    valid = ~np.isnan(image)
-    reach = int(3 * sigma + 0.5)
-    taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2).astype(np.float32)
-    sums, weights = (
-        correlate(np.ascontiguousarray(plane, np.float32), taps, taps)
-        for plane in (np.where(valid, image, 0), valid)
-    )
-    with np.errstate(invalid="ignore"):
-        return sums / weights
 
 
 def step_height(smooth: np.ndarray) -> np.ndarray:

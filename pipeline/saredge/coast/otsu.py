@@ -39,7 +39,7 @@ class Otsu(CoastMethod):
         return Separation(mask, {"threshold_db": threshold})
 
     def _smoothed_db(self, place: Place, image: np.ndarray) -> np.ndarray:
-        return decibels(window_mean(image, 2 * self.radius + 1)[place.core])
+        return decibels(window_mean(image, self.radius)[place.core])
 
     def _histogram(self, place: Place, image: np.ndarray) -> np.ndarray:
         values = self._smoothed_db(place, image)[~np.isnan(image[place.core])]

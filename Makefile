@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test test-slow lint install constraints
+.PHONY: demo test test-slow test-lowest lint install constraints
 
 demo: install
 	$(BIN)/saredge demo
@@ -13,6 +13,17 @@ test: $(VENV)/.installed-dev
 
 test-slow: $(VENV)/.installed-dev
 	$(BIN)/pytest -m slow
+
+# The oldest dependencies that pyproject.toml allows, under tests that between them use each one.
+test-lowest: LOWEST = $(VENV)-lowest
+test-lowest: | $(BIN)/pip
+	$(INSTALL) uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --requirement pyproject.toml
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --reinstall-package saredge . pytest hypothesis
+	$(LOWEST)/bin/pytest tests/cli/test_commands.py tests/cli/test_simulate_archive.py \
+		tests/scenes/test_formats.py tests/outputs/test_rasters.py tests/outputs/test_vector_formats.py \
+		tests/monitoring/test_config.py tests/monitoring/test_csv_input.py tests/monitoring/test_runs.py
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -1,0 +1,31 @@
+# Monitors a site every night, in one pod. Needs no operator, only a claim named saredge-data.
+apiVersion: batch/v1
+kind: CronJob
+metadata:
+  name: saredge-monitor
+spec:
+  schedule: "17 3 * * *"
+  timeZone: Etc/UTC
+  concurrencyPolicy: Forbid
+  jobTemplate:
+    spec:
+      backoffLimit: 1
+      # A run that hangs must not hold up the next. Finished dates are kept.
+      activeDeadlineSeconds: 82800
+      template:
+        spec:
+          restartPolicy: Never
+          automountServiceAccountToken: false
+          securityContext: {runAsNonRoot: true, runAsUser: 1000, fsGroup: 1000}
+          containers:
+            - name: monitor
+              image: saredge # Replace with the name under which you pushed the image.
+              command: [saredge, monitor, /data/site.toml, --workers, "2"]
+              resources:
+                requests: {cpu: "2", memory: 4Gi}
+                limits: {memory: 4Gi}
+              volumeMounts:
+                - {name: data, mountPath: /data}
+          volumes:
+            - name: data
+              persistentVolumeClaim: {claimName: saredge-data}

@@ -8,6 +8,7 @@ from saredge.version import __version__
 
 if TYPE_CHECKING:
     from saredge.coast import Coastline, extract_coastline
+    from saredge.dashboard import view, watch
     from saredge.edges import detect_edges
     from saredge.runs.monitor import monitor
     from saredge.scenes import open_scene
@@ -23,6 +24,8 @@ __all__ = [
     "open_scene",
     "score",
     "score_filter",
+    "view",
+    "watch",
 ]
 
 # Imported on first use, so that `saredge --help` does not wait for Dask, GDAL and numba.
@@ -34,6 +37,8 @@ _HOMES = {
     "open_scene": "saredge.scenes",
     "score": "saredge.scoring",
     "score_filter": "saredge.scoring",
+    "view": "saredge.dashboard",
+    "watch": "saredge.dashboard",
 }
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import polygamma
 
 from saredge.edges.bands import Bands
-from saredge.tiling.compute import persist
+from saredge.tiling.compute import persist, report_likelihood
 from saredge.tiling.overlap import Place, map_values
 from saredge.tiling.reduce import reduce_parts, reduce_tiles
 from saredge_ops import hmm, hmm_image
@@ -92,6 +92,7 @@ def expectation_maximisation(
     for iteration in range(1, iterations + 1):
         sums = total(partial(_expectations, scales, models), f"EM iteration {iteration}")
         history.append(float(sums[:, hmm.LIKELIHOOD].sum() / max(sums[:, hmm.CHAINS].sum(), 1)))
+        report_likelihood(iteration, history[-1])
         if iteration == iterations or (iteration > 1 and history[-1] - history[-2] < _CONVERGED):
             break
         models = [hmm.maximise(band, model, *least) for band, model in zip(sums, models, strict=True)]

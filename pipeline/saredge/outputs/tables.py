@@ -14,13 +14,13 @@ def write_csv(frame: pd.DataFrame, path: str | Path) -> None:
     for place, (_, column) in enumerate(frame.items()):
         if not pd.api.types.is_numeric_dtype(column):
             codes, values = pd.factorize(column)
-            table.isetitem(place, pd.Series([*map(_cell, values), None], dtype=object).to_numpy()[codes])
-    table.columns = pd.Index(map(_cell, frame.columns))
+            table.isetitem(place, pd.Series([*map(csv_cell, values), None], dtype=object).to_numpy()[codes])
+    table.columns = pd.Index(map(csv_cell, frame.columns))
     # Only the characters of the line ending are quoted, and a lone CR in a cell would start a new row.
     table.to_csv(path, index=False, float_format="%.10g", lineterminator="\r\n", encoding="utf-8")
 
 
-def _cell(value: object) -> object:
+def csv_cell(value: object) -> object:
     if isinstance(value, pd.Timestamp):
         return f"{value.tz_convert('UTC') if value.tz else value:%Y-%m-%dT%H:%M:%SZ}"
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value

@@ -15,6 +15,7 @@ from dask.system import CPU_COUNT
 from saredge.errors import InputError, redacted
 from saredge.outputs.site_store import StoreError
 from saredge.tiling.compute import active_client, report
+from saredge.tiling.events import unpublished
 
 Job = TypeVar("Job")
 
@@ -108,7 +109,7 @@ def _attempt(work: Callable[[Job], Any], job: Job) -> Any:
 
 
 def _attempt_alone(work: Callable[[Job], Any], job: Job) -> Any:
-    with _SYNCHRONOUS.held():
+    with _SYNCHRONOUS.held(), unpublished():
         return _attempt(work, job)
 
 

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 import dask
 from dask.callbacks import Callback
 
+from saredge.tiling.events import has_audience, publish
+
 if TYPE_CHECKING:
     from distributed import Client
 
@@ -33,6 +35,11 @@ def watching(watcher: Watcher) -> Iterator[None]:
 def report(stage: str, done: int, total: int) -> None:
     for watcher in _watchers.get():
         watcher(stage, done, total)
+    publish(active_client(), stage, urgent=done in (0, total), done=int(done), total=int(total))
+
+
+def report_likelihood(iteration: int, likelihood: float) -> None:
+    publish(active_client(), "EM", urgent=True, iteration=iteration, likelihood=likelihood)
 
 
 def active_client() -> "Client | None":
@@ -43,7 +50,7 @@ def active_client() -> "Client | None":
 
 def compute(*collections: Any, stage: str) -> tuple[Any, ...]:
     """Like `dask.compute`, reporting progress under the name `stage`."""
-    if not _watchers.get():
+    if not _is_followed():
         return dask.compute(*collections)
     if client := active_client():
         futures = client.compute(list(collections))
@@ -54,13 +61,17 @@ def compute(*collections: Any, stage: str) -> tuple[Any, ...]:
 
 def persist(*collections: Any, stage: str) -> tuple[Any, ...]:
     """Like `dask.persist`, reporting progress under the name `stage`. The results stay on the workers."""
-    if not _watchers.get():
+    if not _is_followed():
         return dask.persist(*collections)
     if client := active_client():
         kept = dask.persist(*collections)
         _follow(client, kept, stage)
         return kept
     return _run_locally(dask.persist, collections, stage)
+
+
+def _is_followed() -> bool:
+    return bool(_watchers.get()) or has_audience(active_client())
 
 
 def _run_locally(run: Callable[..., Any], collections: tuple[Any, ...], stage: str) -> tuple[Any, ...]:

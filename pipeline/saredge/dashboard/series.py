@@ -1,0 +1,49 @@
+"""One transect's positions over time, as a chart."""
+
+import io
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+
+from saredge.outputs.tables import csv_cell
+
+_ROWS_AT_ONCE = 200_000
+_YEAR = pd.Timedelta(days=365.25)
+
+
+def read_series(folder: Path, transect_id: str) -> pd.DataFrame:
+    with pd.read_csv(
+        folder / "positions.csv", converters={"transect_id": str}, chunksize=_ROWS_AT_ONCE
+    ) as parts:
+        series = pd.concat(part[part["transect_id"] == csv_cell(transect_id)] for part in parts)
+    return series.assign(time=pd.to_datetime(series["time"], utc=True)).dropna(subset="distance_m")
+
+
+def caption(transect: pd.Series) -> str:
+    rate = f", {transect['lrr']:+.2f} ± {transect['lci']:.2f} m/yr" if pd.notna(transect["lci"]) else ""
+    return f"Transect {transect['transect_id']}: {transect['trend']}{rate}"
+
+
+def chart(series: pd.DataFrame, rate: float | None) -> bytes:
+    figure = Figure(figsize=(8, 2.4), dpi=150, layout="constrained")
+    axes = figure.subplots()
+    counted, rejected = series[series["flag"] == "ok"], series[series["flag"] != "ok"]
+    if len(counted):
+        times, distances = counted["time"], counted["distance_m"]
+        errors = counted["uncertainty_m"].fillna(0)
+        axes.errorbar(times, distances, errors, fmt="o", markersize=4, label="position, 95 % interval")
+        if pd.notna(rate):
+            fitted = distances.mean() + (times - times.mean()) / _YEAR * rate
+            axes.plot(times, fitted, color="black", linewidth=1, label="least squares")
+    if len(rejected):
+        axes.plot(rejected["time"], rejected["distance_m"], "x", color="grey", label="rejected")
+    if len(series):
+        axes.xaxis.set_major_locator(locator := AutoDateLocator())
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+        axes.legend(fontsize=8)
+    axes.set_ylabel("metres seaward")
+    file = io.BytesIO()
+    figure.savefig(file, format="png")
+    return file.getvalue()

@@ -1,0 +1,73 @@
+import threading
+import time
+
+import dask.array as da
+import numpy as np
+import pytest
+from distributed import Client
+
+import saredge
+from saredge.edges.hmm_fit import expectation_maximisation
+from saredge.runs.monitor_tasks import run_each
+from saredge.tiling import events
+from saredge.tiling.compute import active_client, compute, report
+from saredge_ops import hmm
+
+
+def shown(widget, *texts):
+    deadline = time.monotonic() + 30
+    while True:
+        page = "".join(child.value for child in widget.children)
+        if all(text in page for text in texts):
+            return page
+        assert time.monotonic() < deadline, page
+        time.sleep(0.05)
+
+
+def test_local_scenes_failures_and_likelihood_show_as_text():
+    def work(number):
+        compute(da.ones(4).sum(), stage="Inside a scene")
+        return 1 / (number % 2)
+
+    sums = np.zeros((2, max(hmm.LIKELIHOOD, hmm.CHAINS) + 1))
+    sums[:, hmm.LIKELIHOOD], sums[:, hmm.CHAINS] = -25, 10
+    widget = saredge.watch()
+    try:
+        run_each(work, range(5), side_by_side=True, stage="Scenes")
+        expectation_maximisation(lambda *_: sums, np.ones((2, 1)), [], (0, 0), 1)
+        compute(da.ones(8, chunks=2).sum(), stage="<img src=x>")
+        page = shown(widget, "2 done, 3 failed, of 5", "-2.5000 at iteration 1", "&lt;img src=x&gt;")
+    finally:
+        widget.close()
+    assert "<img" not in page and "Inside a scene" not in page
+    assert not events.listeners
+    assert "saredge-watch" not in [thread.name for thread in threading.enumerate()]
+
+
+def test_a_job_of_another_client_shows_with_the_workers(cluster_address):
+    with Client(cluster_address):
+        compute(da.ones(8, chunks=2).sum(), stage="Begun elsewhere")
+    widget = saredge.watch(cluster_address)
+    try:
+        assert active_client() is None
+        shown(widget, "Begun elsewhere", "workers: 2", "iB", 'href="http://127.0.0.1:')
+    finally:
+        widget.close()
+
+
+def test_news_is_throttled_and_ends_with_the_last(monkeypatch):
+    heard = []
+    monkeypatch.setattr(events, "listeners", [heard.append])
+    monkeypatch.setattr(events, "_QUIET_SECONDS", 1e6)
+    monkeypatch.setattr(events, "_job", events._Job())
+    for done in range(1001):
+        report("Counting", done, 1000)
+    assert [event["done"] for news in heard for event in news["events"]] == [0, 1000]
+
+
+def test_refusals(monkeypatch):
+    with pytest.raises(saredge.InputError, match="client_or_address"):
+        saredge.watch(8786)
+    monkeypatch.setattr("saredge.dashboard.find_spec", lambda name: None)
+    with pytest.raises(saredge.InputError, match="notebook extra"):
+        saredge.watch()

@@ -19,7 +19,7 @@ test-lowest: LOWEST = $(VENV)-lowest
 test-lowest: | $(BIN)/pip
 	$(INSTALL) uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
-	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --requirement pyproject.toml
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(LOWEST) --resolution lowest-direct -r pyproject.toml
 	$(BIN)/uv pip install --quiet --python $(LOWEST) --reinstall-package saredge . pytest hypothesis
 	$(LOWEST)/bin/pytest tests/cli/test_commands.py tests/cli/test_simulate_archive.py \
 		tests/scenes/test_formats.py tests/outputs/test_rasters.py tests/outputs/test_vector_formats.py \

@@ -1,6 +1,7 @@
 """What is built, and that it works away from the checkout with only the base dependencies."""
 
 import json
+import os
 import subprocess
 import sys
 import tarfile
@@ -16,7 +17,9 @@ UV = (sys.executable, "-m", "uv")
 
 
 def run(*command, cwd):
-    done = subprocess.run([str(word) for word in command], cwd=cwd, capture_output=True, text=True)
+    # Without bytecode, every command would compile every dependency again.
+    env = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPATH": ""}
+    done = subprocess.run([str(word) for word in command], cwd=cwd, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return done.stdout
 

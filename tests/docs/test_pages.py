@@ -48,7 +48,7 @@ def test_the_reference_has_no_other_flags():
 def test_the_reference_has_the_public_name_and_its_arguments(name):
     listed = re.search(rf"`{name}(\(.*?\))?`", REFERENCE.split("\n## Python")[1].split("\n| name |")[1])
     assert listed
-    if listed[1] and name not in ("view", "watch"):  # These two need the notebook extra.
+    if listed[1]:
         written = re.findall(r"[(, *](\w+)(?=[=,)])", listed[1])
         assert written == list(inspect.signature(getattr(saredge, name)).parameters)
 

@@ -138,6 +138,12 @@ def test_a_reference_confines_the_work(as_line):
     assert np.abs(errors(found, COAST)[0]).mean() < 0.5
 
 
+def test_a_line_that_the_buffer_stops_is_doubtful():
+    land = shapely.Polygon([(-5, 0), *COAST.line() - (14, 0), (-5, 512)])
+    found = extract(COAST.intensity(), reference=on_map(land), buffer_m=5)
+    assert "mostly_doubtful" in found.summary["flags"]
+
+
 def test_land_polygons_settle_which_side_is_sea():
     smooth = shifted(0, contrast_db=-6, texture_db=0)
     assert iou(extract(smooth.intensity()).water.values == 1, WATER) < 0.1

@@ -26,7 +26,7 @@ _REGISTERED: tuple[type[CoastMethod], ...] = (Auto, Geodesic, Otsu)
 COAST_METHODS = {method.name: method for method in _REGISTERED}
 DEFAULT_BUFFER_M = 500.0
 
-_AT_THE_BUFFER = (0.9, 1.25)  # In buffers. A line there was stopped by the buffer, not by the image.
+_AT_THE_BUFFER = 0.9  # In buffers. A line there was stopped by the buffer, not by the image.
 _MOSTLY_DOUBTFUL = 0.5
 
 
@@ -52,8 +52,8 @@ def extract_coastline(
     separation = finder.separate(survey, guide)
     outlines = finder.trace(survey, separation)
     distance = guide.distance_at(outlines.points) if guide else np.zeros(len(outlines.points))
-    wanted = (distance < _AT_THE_BUFFER[1]) & ("no_coast" not in separation.flags)
-    lines = line_table(outlines, grid, wanted, distance > _AT_THE_BUFFER[0])
+    wanted = (distance < (guide.furthest if guide else 1)) & ("no_coast" not in separation.flags)
+    lines = line_table(outlines, grid, wanted, distance > _AT_THE_BUFFER)
 
     water = separation.mask.map_blocks(_all_water_alike, meta=np.empty((0, 0), np.uint8))
     land_pixels, water_pixels = reduce_chunks(_count, [water], stage="Measuring")

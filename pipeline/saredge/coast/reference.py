@@ -13,6 +13,7 @@ from saredge.errors import InputError
 from saredge.scenes.vectors import Source, shapes_in_pixels
 
 _LEAST_BUFFER_CELLS = 2
+_FIT_PX = 3
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Reference:
     distance: np.ndarray
     """From the reference's shore, in buffers."""
     step: int
+    furthest: float
+    """The distance of a line that the buffer stopped, which cells and the fit can carry a little past 1."""
 
     @classmethod
     def read(cls, source: Source, buffer_m: float, survey: Survey) -> "Reference":
@@ -40,7 +43,9 @@ class Reference:
         distance = (
             ndimage.distance_transform_edt(~shore, cell_m) if shore.any() else np.full(db.shape, np.inf)
         )
-        return cls(water, known, distance / buffer_m, step)
+        return cls(
+            water, known, distance / buffer_m, step, 1 + cell_m.max() * (2 + _FIT_PX / step) / buffer_m
+        )
 
     @property
     def prior(self) -> np.ndarray:

@@ -69,7 +69,6 @@ def drawn(widget):
 
 def test_watching_and_viewing(tmp_path, lab, cluster_address, browser):
     site = write_site(tmp_path, [0, 5, 10, 15, 20])
-    (tmp_path / "archive/s_20230101T060000_VV.tif").write_text("broken")
     saredge.monitor(site)
     cells = [nbformat.v4.new_code_cell(cell.format(address=cluster_address)) for cell in CELLS]
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
@@ -88,7 +87,7 @@ def test_watching_and_viewing(tmp_path, lab, cluster_address, browser):
     page.get_by_text("log-likelihood of a chain").wait_for()
     with Client(cluster_address):
         saredge.monitor(write_site(tmp_path, output="elsewhere"))
-    page.get_by_text("5 done,").first.wait_for()
+    page.get_by_text("5 done, 0 failed").first.wait_for()
     assert page.get_by_role("link", name="Dask dashboard").get_attribute("href").startswith("http://127.")
     (tmp_path / "seen").touch()
 

@@ -50,10 +50,10 @@ def test_only_chunks_in_view_are_read_and_only_once():
 
 def test_results_in_memory_and_on_disk(tmp_path):
     path = write_date(tmp_path, 0)
-    assert main(["coastline", str(path), "-o", str(tmp_path / "coast"), "--method", "otsu", "-q"]) == 0
+    assert main(["coastline", str(path), "-o", str(tmp_path / "coast"), "-q"]) == 0
     assert main(["edges", str(path), "-o", str(tmp_path / "e.zarr"), "--method", "roa", "-q"]) == 0
     for result, layers in [
-        (saredge.extract_coastline(path, "otsu"), ["scene", "water"]),
+        (saredge.extract_coastline(path), ["scene", "water"]),
         (tmp_path / "coast", ["scene", "water"]),
         (saredge.detect_edges(path, "roa"), ["strength", "edges"]),
         (tmp_path / "e.zarr", ["scene", "edges"]),

@@ -35,11 +35,14 @@ def test_local_scenes_failures_and_likelihood_show_as_text():
     try:
         run_each(work, range(5), side_by_side=True, stage="Scenes")
         expectation_maximisation(lambda *_: sums, np.ones((2, 1)), [], (0, 0), 1)
+        for stage in ("Pass 1", "Pass 2"):
+            report(stage, 1, 1)
         compute(da.ones(8, chunks=2).sum(), stage="<img src=x>")
         page = shown(widget, "2 done, 3 failed, of 5", "-2.5000 at iteration 1", "&lt;img src=x&gt;")
     finally:
         widget.close()
     assert "<img" not in page and "Inside a scene" not in page
+    assert "Pass 2" in page and "Pass 1" not in page
     assert not events.listeners
     assert "saredge-watch" not in [thread.name for thread in threading.enumerate()]
 

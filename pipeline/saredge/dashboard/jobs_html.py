@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from html import escape
+from string import digits
 from typing import Any
 
 from dask.utils import format_bytes, format_time
@@ -39,7 +40,8 @@ def workers_html(workers: Mapping[str, Any]) -> str:
 
 
 def _job(job: Job, now: float) -> str:
-    recent = list(job.stages)[-_MOST_STAGES:]
+    # Of numbered passes, such as EM's iterations, the latest stands for all.
+    recent = list({name.rstrip(digits): name for name in job.stages}.values())[-_MOST_STAGES:]
     shown = {name: stage for name, stage in job.stages.items() if name in recent or name == _SCENES}
     title = f"<b>Job</b> on {escape(job.name)}"
     if now - job.latest > _SILENT_SECONDS:

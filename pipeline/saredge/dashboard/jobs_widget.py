@@ -3,6 +3,7 @@
 import threading
 import time
 from collections import deque
+from contextlib import suppress
 from typing import Any
 
 import ipywidgets
@@ -45,7 +46,7 @@ class JobsWidget(ipywidgets.VBox):
         if stop:
             events.listeners.remove(self._local_news.append)
             stop.set()
-            self._thread.join()
+            self._thread.join(_ANSWER_SECONDS)  # It may be waiting for a lost scheduler.
             if self._owns_client:
                 self._client.close()
             for child in self.children:
@@ -55,7 +56,8 @@ class JobsWidget(ipywidgets.VBox):
     def _run(self, stop: threading.Event) -> None:
         client = self._client
         while not stop.is_set():
-            client = self._client or active_client() or client
+            with suppress(RuntimeError):  # Dask raises this while its default client closes.
+                client = self._client or active_client() or client
             self._refresh(client)
             stop.wait(_REFRESH_SECONDS)
 

@@ -1,7 +1,7 @@
 // Pans and zooms the last frame at once, and asks the kernel for a sharp one. Text is only ever set as text.
 const COLOURS = {
   sea: "#ffb000", inland: "#35c4ff", doubtful: "#ff3d8b",
-  erosion: "#ff5a4d", accretion: "#4be08a", stable: "#e8e8e8", too_few: "#909090",
+  erosion: "#ff5a4d", accretion: "#4be08a", stable: "#a98bff", too_few: "#909090",
 };
 const SETTLE_MS = 120, CLICK_DOTS = 4, REACH_DOTS = 12, MOST_DOTS_PER_PIXEL = 64;
 

@@ -14,9 +14,8 @@ _YEAR = pd.Timedelta(days=365.25)
 
 
 def read_series(folder: Path, transect_id: str) -> pd.DataFrame:
-    with pd.read_csv(
-        folder / "positions.csv", converters={"transect_id": str}, chunksize=_ROWS_AT_ONCE
-    ) as parts:
+    as_written = {"dtype": {"transect_id": str}, "keep_default_na": False, "na_values": [""]}
+    with pd.read_csv(folder / "positions.csv", chunksize=_ROWS_AT_ONCE, **as_written) as parts:
         series = pd.concat(part[part["transect_id"] == csv_cell(transect_id)] for part in parts)
     return series.assign(time=pd.to_datetime(series["time"], utc=True)).dropna(subset="distance_m")
 

@@ -7,6 +7,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from saredge.errors import InputError
 
+_READING_OPTIONS = "band", "time", "units", "looks", "nodata", "bbox", "chunk"
+
 
 class Parameters(BaseModel):
     """Rejects unknown keys and non-finite numbers; accepts numbers typed as text."""
@@ -46,6 +48,8 @@ def configure(methods: Mapping[str, type[M]], name: str, values: Mapping[str, An
 def _explain(problem: Mapping[str, Any], method: type[Method]) -> str:
     key = ".".join(str(part) for part in problem["loc"])
     if problem["type"] == "extra_forbidden":
+        if key in _READING_OPTIONS:
+            return f"{key!r} says how to read the scene. Give it to open_scene, or as --{key}"
         return f"there is no parameter {key!r}. It takes: {', '.join(method.model_fields)}"
     reason = problem["msg"].removeprefix("Value error, ")
     return f"{key}={problem['input']!r} is not allowed: {reason}" if key else reason

@@ -138,7 +138,7 @@ def _summary(positions: pd.DataFrame, rates: pd.DataFrame, dates: pd.DataFrame) 
         "dates": len(dates),
         "positions": {str(flag): int(count) for flag, count in positions["flag"].value_counts().items()},
         "trends": {trend: int((rates["trend"] == trend).sum()) for trend in _TRENDS},
-        "median_lrr": _median(rates["lrr"]),
+        "median_lrr": _median(rates.loc[rates["trend"] != "too_few", "lrr"]),
         "shifted_dates": [f"{time:%Y-%m-%dT%H:%M:%SZ}" for time in shifted["time"]],
         "orbit_offset": {
             "median_m": _median(rates["orbit_offset_m"]),

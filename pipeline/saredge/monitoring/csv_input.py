@@ -33,6 +33,17 @@ _MARKED_ENCODINGS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
 }
+_RASTER_MARKS = (
+    b"II*\0",
+    b"MM\0*",
+    b"II+\0",
+    b"MM\0+",
+    b"\x89PNG",
+    b"\xff\xd8\xff",
+    b"\x89HDF",
+    b"CDF\x01",
+    b"CDF\x02",
+)
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 100
 
@@ -165,6 +176,8 @@ def _decode(path: Path, encoding: str | None) -> tuple[str, bool]:
         raise InputError(f"cannot read {path}: {error.strerror}. Check the path.") from None
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise InputError(f"{path} is a workbook or an archive. Save the table as CSV.")
+    if data.startswith(_RASTER_MARKS):
+        raise InputError(f"{path} is a raster, not a table. Give a CSV; saredge monitor reads scenes.")
     encoding = next((name for name, marks in _MARKED_ENCODINGS.items() if data.startswith(marks)), encoding)
     if encoding is None and data[:200].count(b"\0") > len(data[:200]) / 4:
         encoding = "utf-16-le" if data.index(b"\0") % 2 else "utf-16-be"

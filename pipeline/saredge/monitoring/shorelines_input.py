@@ -1,6 +1,5 @@
 """A user's own dated shorelines, such as those prepared for DSAS."""
 
-import warnings
 from pathlib import Path
 
 import geopandas as gpd
@@ -16,9 +15,7 @@ _KEPT = ("kind", "quality")
 
 def read_shorelines(path: Path, day_first: bool | None = None) -> gpd.GeoDataFrame:
     """Lines with `time` and `uncertainty_m`, in their own CRS."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Several features with id")  # The ids are not used.
-        shapes = read_shapes(path)
+    shapes = read_shapes(path)
     if shapes.crs is None:
         raise InputError(f"{path} has no CRS, so its distances are unknown. Save it with one.")
     fields = pd.DataFrame(shapes.drop(columns=shapes.active_geometry_name))

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import shapely
 import xarray as xr
 
@@ -31,6 +32,7 @@ from saredge.scenes import Grid, band_names
 from saredge.scenes.archive import Acquisition
 from saredge.scenes.archive_frames import digest
 from saredge.scenes.selection import bounds_of
+from saredge.tiling.compute import compute
 
 DATES, PERIODS = "dates", "composites"
 _SMALL_SITE_PIXELS = 4096**2
@@ -71,6 +73,7 @@ class Extractor:
             "decisions": frames[0].attrs["decisions"],
             "reference": self.site.name,
             "grid": self.grid_name,
+            "unseen": self._unseen_share(scene, reference) if coast.lines.empty else None,
         }
         self._commit(coast, draft, DATES, self.name_of(acquisition), record)
 
@@ -94,6 +97,18 @@ class Extractor:
         return extract_coastline(
             scene, options.method, reference=land, buffer_m=options.buffer_m, **options.parameters
         )
+
+    def _unseen_share(self, scene: xr.DataArray, reference: dict[str, Any]) -> float:
+        """The share of the reference coast's vertices at which the scene has no data."""
+        grid = Grid.of(scene)
+        lines = _moved(recorded_table(reference["lines"], self.site.grid), self.site.grid, grid)
+        pixels = np.floor(grid.to_pixels(shapely.get_coordinates(lines.geometry.to_numpy())))
+        columns, rows = pixels[((pixels >= 0) & (pixels < grid.shape[::-1])).all(axis=1)].astype(int).T
+        if not rows.size:
+            return 1.0
+        has_data = scene.notnull().any("band") if scene.ndim == 3 else scene.notnull()
+        (seen,) = compute(has_data.data.vindex[rows, columns].sum(), stage="Reading")
+        return 1 - int(seen) / len(pixels)
 
     def _commit(self, coast: Coastline, draft: Path, kind: str, name: str, record: dict[str, Any]) -> None:
         lines = table_record(_moved(coast.lines, Grid.of(coast.water), self.site.grid))

@@ -14,6 +14,7 @@ from saredge.scenes.archive import Acquisition
 from saredge.scenes.times import period
 
 _ONE_PASS = timedelta(minutes=2)
+_MUCH_UNSEEN = 0.25
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Entry:
         status = "ok"
         if not record["lines"]["geometry"]:
             status, note = "rejected", "no coast was found near the reference."
+            if (unseen := record.get("unseen") or 0) >= _MUCH_UNSEEN:
+                note += f" The scene has no data along {unseen:.0%} of the reference coast."
         return cls(source, record["time"], status, note, record["orbit"], name, record["lines"])
 
 

@@ -11,7 +11,8 @@ import pandas as pd
 from affine import Affine
 
 from saredge.errors import redacted
-from saredge.monitoring.analysis import analyse
+from saredge.monitoring.analysis import Analysis, analyse
+from saredge.monitoring.config import SiteConfig
 from saredge.monitoring.transects import cast_transects, read_transects
 from saredge.outputs.provenance import provenance, write_json
 from saredge.outputs.report import write_report
@@ -72,6 +73,7 @@ def publish_site(
     summary = {
         "scenes": {"total": len(scenes), **counts, "extracted": extracted},
         "flags": reference["summary"]["flags"],
+        "warnings": _why_unrated(config, scenes, analysis) if extractor.site.has_coast else [],
         **analysis.summary,
         "failed_composites": {key: why.reason for key, why in periods.items() if isinstance(why, Failure)},
         "output": config.output,
@@ -97,11 +99,30 @@ def publish_site(
 def headlines(summary: Mapping[str, Any]) -> list[str]:
     counts = summary["scenes"]
     statuses = ", ".join(f"{counts[status]} {status}" for status in _STATUSES if counts[status])
-    lines = [f"Scenes: {statuses}; {counts['extracted']} extracted in this run"]
+    lines = [f"Scenes: {statuses or 'none'}; {counts['extracted']} extracted in this run"]
     if "no_coast" in summary["flags"]:
         return [*lines, "No coast found in the composite. Check bbox, or give [coastline] reference."]
     trends = ", ".join(f"{count} {trend}" for trend, count in summary["trends"].items() if count)
-    return [*lines, f"Transects: {trends or 'none'}", f"Alerts: {len(summary['alerts'])}"]
+    lines += [f"Transects: {trends or 'none'}", f"Alerts: {len(summary['alerts'])}"]
+    return [*lines, *(f"Warning: {warning}" for warning in summary["warnings"])]
+
+
+def _why_unrated(config: SiteConfig, scenes: pd.DataFrame, analysis: Analysis) -> list[str]:
+    if (analysis.rates["trend"] != "too_few").any():
+        return []
+    if scenes.empty:
+        cause = "no scene lies within bbox, start and end. Widen them."
+    elif analysis.dates.empty:
+        cause = f"no scene can be used. See the reasons in {SCENES}."
+    elif config.tide and analysis.dates["tide_m"].isna().all():
+        cause = f"{config.tide.file} has a level for none of the dates. Give a table that covers them."
+    elif analysis.rates.empty:
+        cause = "the coast is too short for a transect. Widen bbox, or lower [transects] spacing_m."
+    elif analysis.positions["raw_distance_m"].isna().all():
+        cause = "no transect crosses the coast. Check the place, CRS and length of the [transects]."
+    else:
+        cause = f"no transect has three dates that count. Add scenes, or see {SCENES} and positions.csv."
+    return [f"nothing is rated: {cause}"]
 
 
 def _provenance(extractor: Extractor, reference: Mapping[str, Any]) -> dict[str, Any]:

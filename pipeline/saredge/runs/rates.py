@@ -66,12 +66,13 @@ def run_rates(
         if baseline:
             table["wkt"] = lines.geometry.to_wkt().to_numpy()
         write_csv(table, draft.files / name)
+    rated = table.loc[table["trend"] != "too_few", "lrr"]
     return {
         "output": target,
         "transects": len(table),
         "positions": positions["flag"].value_counts().to_dict(),
         "trends": table["trend"].value_counts().to_dict(),
-        "median_lrr": float(table["lrr"].median()) if table["lrr"].notna().any() else None,
+        "median_lrr": float(rated.median()) if len(rated) else None,
         "warnings": warnings,
     }
 

@@ -37,7 +37,7 @@ _SHOWN = 3
 
 @dataclass(frozen=True)
 class Acquisition:
-    """One pass of one platform. `time` is ISO 8601 in UTC, or None with the reason in `problem`."""
+    """One pass of one platform. `time` is ISO 8601 in UTC. `problem` says why it cannot be used."""
 
     time: str | None
     orbit: str | None
@@ -74,7 +74,7 @@ def find_acquisitions(
     search: Mapping[str, Any] | None = None,
     sign: Signer = None,
 ) -> list[Acquisition]:
-    """The acquisitions in time order, followed by whatever is undated or unreadable.
+    """The acquisitions in time order, followed by whatever belongs to no pass.
 
     Args:
         sources: One or several of: a product, folder, glob, or STAC file, URL or pystac object.
@@ -93,8 +93,8 @@ def find_acquisitions(
         if (frame.time is None or first <= frame.time <= last)
         and (not (box and frame.footprint) or shared_area(box, frame.footprint) > 0)
     ]
-    usable = passes([frame for frame in frames if frame.time and not frame.problem])
-    rest = [[frame] for frame in frames if frame.problem or not frame.time]
+    usable = passes([frame for frame in frames if _has_a_pass(frame)])
+    rest = [[frame] for frame in frames if not _has_a_pass(frame)]
     return [_acquisition(group) for group in usable + rest]
 
 
@@ -124,6 +124,11 @@ def read_only_acquisition(source: str) -> list[RawBand]:
     return frame.read()
 
 
+def _has_a_pass(frame: Frame) -> bool:
+    """An unreadable file stays with its pass, which would otherwise be taken for whole without it."""
+    return bool(frame.time) and (not frame.problem or any(frame.polarisations))
+
+
 def _opened(frame: Frame, options: Mapping[str, Any]) -> xr.DataArray:
     if frame.step:
         return open_scene(frame.signed_hrefs(), time=frame.step, **options)
@@ -133,9 +138,9 @@ def _opened(frame: Frame, options: Mapping[str, Any]) -> xr.DataArray:
 def _acquisition(frames: list[Frame]) -> Acquisition:
     first = frames[0]
     undated = f"{first.label}: no date in its metadata, name or folders. Put one in its name, as 20210314."
-    problem = first.problem or (None if first.time else undated)
+    problem = next((frame.problem for frame in frames if frame.problem), None if first.time else undated)
     return Acquisition(
-        time=f"{first.time.isoformat()}Z" if first.time and not problem else None,
+        time=f"{first.time.isoformat()}Z" if first.time and _has_a_pass(first) else None,
         orbit=next((frame.orbit for frame in frames if frame.orbit), None),
         label=first.label + (f" (+{len(frames) - 1} more)" if frames[1:] else ""),
         fingerprint=digest(sorted((frame.fingerprint, str(frame.time)) for frame in frames)),

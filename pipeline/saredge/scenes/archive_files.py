@@ -33,7 +33,12 @@ _HEADER_FACTS = {
 def frames_of(href: str, stamp: str | None, sign: Signer) -> list[Frame]:
     """One frame, or one for each step of a time axis. A failure becomes the frame's `problem`."""
     path = plain_path(href)
-    named = Frame((href,), path, stamp or "", time=time_of(path, {}), sign=sign)
+    name, folder = PurePosixPath(path).stem, PurePosixPath(path).parent.name
+    polarisation = polarisation_in(name) or (polarisation_in(folder) if len(folder) == 2 else None)
+    processed = str(max(stamps_in(name), default=""))
+    named = Frame(
+        (href,), path, stamp or "", (polarisation,), time_of(path, {}), processed=processed, sign=sign
+    )
     try:
         named = replace(named, fingerprint=stamp or stamp_of(signed(href, sign)))
         return _described(named, signed(href, sign))
@@ -49,16 +54,12 @@ def frames_of(href: str, stamp: str | None, sign: Signer) -> list[Frame]:
 def _described(named: Frame, source: str) -> list[Frame]:
     path, is_raster = named.label, suffix_of(source) in RASTER_SUFFIXES
     tags, footprint = _raster_header(source) if is_raster else (_product_tags(source), None)
-    name, folder = PurePosixPath(path).stem, PurePosixPath(path).parent.name
-    polarisation = polarisation_in(name) or (polarisation_in(folder) if len(folder) == 2 else None)
     frame = replace(
         named,
-        polarisations=(polarisation,),
         time=time_of(path, tags),
         orbit=orbit_of(path, tags),
         platform=platform_of(path, tags),
         footprint=footprint,
-        processed=str(max(stamps_in(name), default="")),
     )
     if suffix_of(source) not in ((".zarr",) if is_remote(source) else CUBE_SUFFIXES):
         return [frame]

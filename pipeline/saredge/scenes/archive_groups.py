@@ -22,17 +22,21 @@ def band_order(polarisation: str | None) -> tuple[bool, str]:
 
 
 def joined_polarisations(files: list[Frame]) -> list[Frame]:
-    """Files whose paths differ only by their polarisation, as one frame."""
+    """Files whose paths differ only by their polarisation, as one frame. One unreadable file spoils it."""
+    # An unreadable file has only its name's time, which its siblings' headers may refine.
+    times = {_POLARISATION.sub("", file.label): file.time for file in files if not file.problem}
     groups: dict[object, list[Frame]] = defaultdict(list)
     for file in files:
-        joins = file.polarisations[0] and not file.problem and not file.step
-        groups[(_POLARISATION.sub("", file.label), file.time) if joins else id(file)].append(file)
+        stem = _POLARISATION.sub("", file.label)
+        when = times.get(stem, file.time) if file.problem else file.time
+        groups[(stem, when) if file.polarisations[0] and not file.step else id(file)].append(file)
     frames = []
     for group in groups.values():
         group.sort(key=lambda file: band_order(file.polarisations[0]))
         frames.append(
             replace(
-                group[0],
+                next((file for file in group if not file.problem), group[0]),
+                problem=next((file.problem for file in group if file.problem), None),
                 hrefs=tuple(file.hrefs[0] for file in group),
                 polarisations=tuple(file.polarisations[0] for file in group),
                 fingerprint=digest([(file.polarisations, file.fingerprint) for file in group]),

@@ -88,16 +88,23 @@ def _no_data(band: RawBand, nodata: float | None) -> tuple[Conversion, str]:
 
 def _sample_with_data(band: RawBand, conversion: Conversion, may_be_flat: bool) -> list[np.ndarray]:
     seen: set[float] = set()
+    has_zeros = False
     for stored in chain([sample_tiles(band)], sweep(band)):
         if all(np.isnan(tile).all() for tile in stored):
             continue
+        has_zeros = has_zeros or any((tile == 0).any() for tile in stored)
         values = np.concatenate([conversion.physical(tile).ravel() for tile in stored])
         values = values[np.isfinite(values)]
         if values.size:
             seen |= {float(values.min()), float(values.max())}
             if may_be_flat or len(seen) > 1 or np.iscomplexobj(stored[0]):
                 return stored
-    found = f"every pixel is {seen.pop():g} or no-data" if seen else "every pixel is no-data"
+    found = f"every pixel is {min(seen):g} or no-data" if seen else "every pixel is no-data"
+    if has_zeros and seen - {0}:
+        raise InputError(
+            f"{band.source}: {found}, as its zeros were taken as no-data. "
+            "If they are data, name another value, as in --nodata -9999."
+        )
     raise InputError(f"{band.source}: {found}. Check the file, and any nodata or bbox given.")
 
 

@@ -56,6 +56,8 @@ def load(href: str) -> Document:
     with suppress(*_MALFORMED):
         if "stac_version" in document or all("assets" in item for item in document["features"][:1]):
             return document
+    if isinstance(content, dict) and content.get("type") in ("Feature", "FeatureCollection", "Polygon"):
+        raise InputError(f"{plain_path(href)}: is a vector file, not a scene. Give a raster or a STAC item.")
     raise InputError(
         f"{plain_path(href)}: not STAC. Give an item, an item collection, a catalogue or an API."
     )

@@ -1,5 +1,6 @@
 """A user's lines and polygons, and where they lie in a scene."""
 
+import warnings
 from os import PathLike
 from typing import TypeAlias
 
@@ -12,14 +13,16 @@ from pyproj.exceptions import ProjError
 from saredge.errors import InputError
 from saredge.scenes.grid import Grid
 
-Source: TypeAlias = str | PathLike[str] | gpd.GeoDataFrame | gpd.GeoSeries
+Source: TypeAlias = str | PathLike[str] | gpd.GeoDataFrame | gpd.GeoSeries | shapely.Geometry
 
 _PIECES = 64  # A straight side bends in another CRS, so it is cut up first.
 
 
 def read_shapes(source: Source) -> gpd.GeoDataFrame:
     """The rows of a vector file or table that have a geometry, in their own CRS."""
-    if isinstance(source, gpd.GeoSeries):
+    if isinstance(source, shapely.Geometry):
+        table = gpd.GeoDataFrame(geometry=[source])
+    elif isinstance(source, gpd.GeoSeries):
         table = gpd.GeoDataFrame(geometry=source)
     else:
         table = source if isinstance(source, gpd.GeoDataFrame) else _read(source)
@@ -58,7 +61,9 @@ def shapes_in_pixels(source: Source, grid: Grid) -> np.ndarray:
 
 def _read(path: str | PathLike[str]) -> gpd.GeoDataFrame:
     try:
-        return gpd.read_parquet(path) if str(path).lower().endswith("parquet") else gpd.read_file(path)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Several features with id")  # GDAL renumbers them.
+            return gpd.read_parquet(path) if str(path).lower().endswith("parquet") else gpd.read_file(path)
     except (DataSourceError, DataLayerError, OSError, ValueError, ImportError) as error:
         cause = str(error).split(";")[0].splitlines()[0].rstrip(".")
         raise InputError(
@@ -67,4 +72,6 @@ def _read(path: str | PathLike[str]) -> gpd.GeoDataFrame:
 
 
 def _name(source: Source) -> str:
+    if isinstance(source, shapely.Geometry):
+        return f"the {source.geom_type}"
     return "the table of shapes" if isinstance(source, gpd.GeoDataFrame | gpd.GeoSeries) else str(source)

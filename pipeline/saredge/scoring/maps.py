@@ -18,6 +18,7 @@ from saredge_ops.response import NO_DATA
 
 Kind = Literal["edges", "water"]
 _MOST_PIXELS = 500_000_000
+_CLASSES_SHOWN = 10
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,8 @@ def read_map(source: Any, role: str, value: float | None = None) -> Map:
         data, strength = data[name], data.get("strength")
     if not isinstance(data, xr.DataArray):
         data = xr.DataArray(np.asarray(data))
-    data = data.squeeze(drop=True) if data.ndim > 2 else data
+    spare = [dim for dim, size in data.sizes.items() if size == 1 and dim not in ("x", "y")]
+    data = data.squeeze(spare[: max(data.ndim - 2, 0)], drop=True)
     if data.ndim != 2 or data.size > _MOST_PIXELS:
         raise InputError(f"{label}: has shape {data.shape}. Give one band of at most 500 megapixels.")
     kind = data.name if data.name in ("edges", "water") else None
@@ -59,6 +61,9 @@ def read_map(source: Any, role: str, value: float | None = None) -> Map:
     if value is None and len(np.setdiff1d(values[valid], [0])) > 1:
         raise InputError(f"{label}: holds several classes. Give a two-class map, or name one: --truth-value.")
     marked = valid & (values != 0 if value is None else values == value)
+    if value is not None and not marked.any():
+        held = ", ".join(f"{each:g}" for each in np.unique(values[valid])[:_CLASSES_SHOWN]) or "none"
+        raise InputError(f"{label}: has no class {value:g}. Give --truth-value one that it holds: {held}.")
     grid = Grid.of(data) if {"x", "y"} <= set(data.dims) else None
     return Map(label, marked, valid, kind, grid, None if strength is None else strength.values)  # type: ignore[arg-type]
 

@@ -40,8 +40,8 @@ def _write(table: gpd.GeoDataFrame, path: Path, record: Mapping[str, Any], layer
         # Without a CRS it stays empty, and so still replaces that of an earlier result.
         path.with_suffix(".prj").touch()
     else:
-        # GDAL before 3.7 warns about later versions.
-        options = {"dataset_metadata": {"saredge": json.dumps(record)}, "dataset_options": {"VERSION": "1.2"}}
+        # GDAL before 3.7 warns about later versions. Metadata of the dataset makes readers leave a side file.
+        options = {"layer_metadata": {"saredge": json.dumps(record)}, "dataset_options": {"VERSION": "1.2"}}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         pyogrio.write_dataframe(table, path, layer=layer, geometry_type=kind, **options)

@@ -8,8 +8,8 @@ import pytest
 
 from saredge import InputError, open_scene
 from saredge.cli import main
-from saredge.scenes.archive import find_acquisitions
-from saredge.scenes.times import time_of
+from saredge.scenes.archives.acquisitions import find_acquisitions
+from saredge.scenes.archives.times import time_of
 from tests.archives import item, write_scene
 from tests.real import real_file, real_files
 

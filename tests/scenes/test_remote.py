@@ -12,7 +12,7 @@ from saredge import InputError, open_scene
 from saredge.cli import main
 from saredge.errors import redacted
 from saredge.scenes import remote
-from saredge.scenes.archive import find_acquisitions
+from saredge.scenes.archives.acquisitions import find_acquisitions
 from tests.archives import item, write_scene
 from tests.servers import serving
 

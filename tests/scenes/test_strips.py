@@ -8,8 +8,8 @@ import pytest
 import rasterio
 
 from saredge import InputError, open_scene
-from saredge.scenes.raster_files import read_raster
-from saredge.scenes.strips import Strips
+from saredge.scenes.formats.raster_files import read_raster
+from saredge.scenes.formats.strips import Strips
 
 pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
 HEIGHT, WIDTH = 210, 4300

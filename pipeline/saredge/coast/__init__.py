@@ -40,7 +40,7 @@ def extract_coastline(
 ) -> Coastline:
     """Find the water and its shores in a scene, a DataArray or a file. A scene with no coast is a result.
 
-    `reference` is a rough coastline or land polygons, as a file or a GeoDataFrame. The coast is then sought
+    `reference` is a rough coastline or land polygons, as a file, table or geometry. The coast is then sought
     within `buffer_m` of it.
     """
     finder = configure(COAST_METHODS, method, parameters)

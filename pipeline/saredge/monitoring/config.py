@@ -11,7 +11,7 @@ from saredge.monitoring.analysis import AlertOptions
 from saredge.monitoring.tides import TideOptions
 from saredge.monitoring.transects import TransectOptions
 from saredge.parameters import Parameters, configure
-from saredge.scenes.times import period
+from saredge.scenes.archives.times import period
 
 _Text = Annotated[str, Field(min_length=1)]
 _Moment = Annotated[str, BeforeValidator(lambda v: str(v) if isinstance(v, int | date | datetime) else v)]

@@ -13,7 +13,7 @@ from saredge.errors import InputError
 from saredge.monitoring.resampling import CHUNK, on_grid
 from saredge.monitoring.site_grid import overlap, spanning
 from saredge.scenes import Grid, band_names, open_scene
-from saredge.scenes.archive import Acquisition
+from saredge.scenes.archives.acquisitions import Acquisition
 from saredge.scenes.selection import BoxMissesScene
 from saredge_ops.response import NO_DATA
 

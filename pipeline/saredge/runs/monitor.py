@@ -18,7 +18,7 @@ from saredge.runs.monitor_ledger import Entry, finished, retained, scene_table, 
 from saredge.runs.monitor_products import PRODUCTS, SCENES, SUMMARY, publish_site, site_transects
 from saredge.runs.monitor_reference import establish_site
 from saredge.runs.monitor_tasks import Failure, run_each
-from saredge.scenes.archive import Acquisition, find_acquisitions
+from saredge.scenes.archives.acquisitions import Acquisition, find_acquisitions
 from saredge.tiling.compute import active_client
 
 _OUTSIDE = Failure("failed", "lies outside the site. Give it an output of its own.")

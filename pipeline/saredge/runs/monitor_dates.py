@@ -29,8 +29,8 @@ from saredge.runs.monitor_reference import (
     table_record,
 )
 from saredge.scenes import Grid, band_names
-from saredge.scenes.archive import Acquisition
-from saredge.scenes.archive_frames import digest
+from saredge.scenes.archives.acquisitions import Acquisition
+from saredge.scenes.archives.frames import digest
 from saredge.scenes.selection import bounds_of
 from saredge.tiling.compute import compute
 

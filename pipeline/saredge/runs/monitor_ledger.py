@@ -10,8 +10,8 @@ import pandas as pd
 from saredge.errors import redacted
 from saredge.runs.monitor_dates import DATES, Extractor
 from saredge.runs.monitor_tasks import Failure
-from saredge.scenes.archive import Acquisition
-from saredge.scenes.times import period
+from saredge.scenes.archives.acquisitions import Acquisition
+from saredge.scenes.archives.times import period
 
 _ONE_PASS = timedelta(minutes=2)
 _MUCH_UNSEEN = 0.25

@@ -22,8 +22,8 @@ from saredge.outputs.site_store_masks import write_mask
 from saredge.outputs.zarr_store import write_zarr
 from saredge.runs.monitor_tasks import Failure, run_each
 from saredge.scenes import Grid, band_names, open_scene
-from saredge.scenes.archive import Acquisition
-from saredge.scenes.archive_frames import digest
+from saredge.scenes.archives.acquisitions import Acquisition
+from saredge.scenes.archives.frames import digest
 from saredge.scenes.vectors import read_shapes
 from saredge.tiling.compute import compute
 

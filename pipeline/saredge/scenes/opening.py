@@ -9,10 +9,10 @@ import numpy as np
 import xarray as xr
 
 from saredge.errors import InputError
-from saredge.scenes.archive_frames import Frame
-from saredge.scenes.arrays import read_array
+from saredge.scenes.archives.frames import Frame
 from saredge.scenes.conversion import DEFAULT_CHUNK, Conversion, lazily
 from saredge.scenes.facts import record
+from saredge.scenes.formats.arrays import read_array
 from saredge.scenes.limits import check_raster_size
 from saredge.scenes.raw import RawBand
 from saredge.scenes.readers import read_sources

@@ -5,18 +5,18 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from saredge.errors import InputError
-from saredge.scenes.archive_listing import is_collection, suffix_of
-from saredge.scenes.cubes import is_cube, read_cube
-from saredge.scenes.dimap import is_dimap, read_dimap
-from saredge.scenes.envi import is_envi, read_envi
-from saredge.scenes.images import read_image
-from saredge.scenes.polsarpro import is_polsarpro, read_polsarpro
-from saredge.scenes.raster_files import read_raster
+from saredge.scenes.archives.listing import is_collection, suffix_of
+from saredge.scenes.formats.cubes import is_cube, read_cube
+from saredge.scenes.formats.dimap import is_dimap, read_dimap
+from saredge.scenes.formats.envi import is_envi, read_envi
+from saredge.scenes.formats.images import read_image
+from saredge.scenes.formats.polsarpro import is_polsarpro, read_polsarpro
+from saredge.scenes.formats.raster_files import read_raster
+from saredge.scenes.formats.remote_cubes import read_remote_zarr
+from saredge.scenes.formats.steps import TimeChoice, choose_step
 from saredge.scenes.raw import RawBand
 from saredge.scenes.remote import is_remote
-from saredge.scenes.remote_cubes import read_remote_zarr
-from saredge.scenes.sentinel1 import is_sentinel1, read_sentinel1
-from saredge.scenes.steps import TimeChoice, choose_step
+from saredge.scenes.sentinel1.reader import is_sentinel1, read_sentinel1
 
 
 def read_sources(sources: Sequence[str | os.PathLike[str]], time: TimeChoice = None) -> list[RawBand]:
@@ -43,7 +43,7 @@ def read_source(source: str | os.PathLike[str], time: TimeChoice = None) -> list
 
 def _read_acquisition(source: str | os.PathLike[str]) -> list[RawBand]:
     # An archive is made of what this module reads, so it cannot be imported first.
-    from saredge.scenes.archive import is_archive, read_only_acquisition
+    from saredge.scenes.archives.acquisitions import is_archive, read_only_acquisition
 
     if not is_remote(source) and is_sentinel1(source):
         return read_sentinel1(source)

@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
-from saredge.scenes.archive_frames import digest
-from saredge.scenes.dimap import is_dimap
-from saredge.scenes.polsarpro import is_polsarpro
+from saredge.scenes.archives.frames import digest
+from saredge.scenes.formats.dimap import is_dimap
+from saredge.scenes.formats.polsarpro import is_polsarpro
 from saredge.scenes.remote import fetch, from_s3, is_remote, plain_path
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".gtiff", ".vrt", ".img", ".jp2", ".ntf", ".nitf")

@@ -7,7 +7,7 @@ from pathlib import Path
 from affine import Affine
 
 from saredge.errors import InputError
-from saredge.scenes.envi import FlatBand, is_envi, read_envi
+from saredge.scenes.formats.envi import FlatBand, is_envi, read_envi
 from saredge.scenes.grid import Grid
 from saredge.scenes.raw import RawBand
 

@@ -8,7 +8,7 @@ import numpy as np
 from affine import Affine
 
 from saredge.errors import InputError
-from saredge.scenes.geocoding_points import ControlPoints
+from saredge.scenes.geocoding.points import ControlPoints
 from saredge.scenes.grid import Grid
 from saredge.scenes.limits import check_raster_size
 from saredge.scenes.raw import RawBand

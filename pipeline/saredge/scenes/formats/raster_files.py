@@ -18,13 +18,13 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from saredge.errors import InputError
 from saredge.scenes.derived import Windowed
+from saredge.scenes.formats.remote_pixels import RemotePixels
+from saredge.scenes.formats.strips import Strips, has_wide_strips
 from saredge.scenes.gdal_process import prepare_process
-from saredge.scenes.geocoding_files import placed
+from saredge.scenes.geocoding.files import placed
 from saredge.scenes.grid import Grid
 from saredge.scenes.raw import RawBand, polarisation_in, time_in, units_in
 from saredge.scenes.remote import forget, is_remote, plain_path, with_remote_raster
-from saredge.scenes.remote_pixels import RemotePixels
-from saredge.scenes.strips import Strips, has_wide_strips
 
 
 @dataclass(frozen=True)

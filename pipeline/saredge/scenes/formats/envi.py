@@ -11,7 +11,7 @@ from rasterio.errors import NotGeoreferencedWarning
 
 from saredge.errors import InputError
 from saredge.scenes.derived import Windowed
-from saredge.scenes.raster_files import read_raster
+from saredge.scenes.formats.raster_files import read_raster
 from saredge.scenes.raw import RawBand, time_in, units_in
 
 _SUFFIXES = ("", ".img", ".bin", ".dat", ".raw", ".bsq", ".bil", ".bip", ".envi")

@@ -15,15 +15,15 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 
 from saredge.errors import InputError
-from saredge.scenes import sentinel1_xml
-from saredge.scenes.geocoding import geocoded
-from saredge.scenes.geocoding_files import placed
+from saredge.scenes.formats.raster_files import band_pixels
+from saredge.scenes.geocoding.files import placed
+from saredge.scenes.geocoding.warp import geocoded
 from saredge.scenes.grid import Grid
-from saredge.scenes.raster_files import band_pixels
 from saredge.scenes.raw import RawBand, polarisation_in, time_in
-from saredge.scenes.sentinel1_border import without_border
-from saredge.scenes.sentinel1_calibration import CalibratedPixels, Noise, RangeVectors
-from saredge.scenes.sentinel1_files import MANIFEST, Member, Product, is_tiff, zipped_product
+from saredge.scenes.sentinel1 import annotation as sentinel1_xml
+from saredge.scenes.sentinel1.border import without_border
+from saredge.scenes.sentinel1.calibration import CalibratedPixels, Noise, RangeVectors
+from saredge.scenes.sentinel1.files import MANIFEST, Member, Product, is_tiff, zipped_product
 
 _CO_POLARISED = ("VV", "HH")
 _PLAUSIBLE_NOISE = (10**-4.5, 10**-1.5)

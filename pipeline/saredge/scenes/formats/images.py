@@ -15,7 +15,7 @@ from rasterio.windows import Window
 
 from saredge.errors import InputError
 from saredge.scenes.derived import Windowed, derived
-from saredge.scenes.raster_files import read_raster
+from saredge.scenes.formats.raster_files import read_raster
 from saredge.scenes.raw import RawBand, polarisation_in
 from saredge.scenes.sampling import sample_tiles
 

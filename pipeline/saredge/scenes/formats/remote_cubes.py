@@ -13,12 +13,12 @@ import numpy as np
 import xarray as xr
 
 from saredge.errors import InputError, redacted
-from saredge.scenes.arrays import read_dataset
-from saredge.scenes.cubes import in_name_order
 from saredge.scenes.derived import Windowed
+from saredge.scenes.formats.arrays import read_dataset
+from saredge.scenes.formats.cubes import in_name_order
+from saredge.scenes.formats.steps import TimeChoice, time_axis, times_along
 from saredge.scenes.raw import RawBand, time_in
 from saredge.scenes.remote import BACK_OFF_SECONDS, extra, keep_secrets_from_logs, plain_path, s3_filesystem
-from saredge.scenes.steps import TimeChoice, time_axis, times_along
 
 T = TypeVar("T")
 

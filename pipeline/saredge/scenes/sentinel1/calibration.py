@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from saredge.scenes.sentinel1_border import with_halo
+from saredge.scenes.sentinel1.border import with_halo
 
 
 @dataclass(frozen=True)

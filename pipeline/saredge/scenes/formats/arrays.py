@@ -9,9 +9,9 @@ import xarray as xr
 
 from saredge.errors import InputError
 from saredge.scenes.bands import snap_time
-from saredge.scenes.placement import LATITUDE, LONGITUDE, MAPPING_NAMES, grid_of, image_axes
+from saredge.scenes.formats.placement import LATITUDE, LONGITUDE, MAPPING_NAMES, grid_of, image_axes
+from saredge.scenes.formats.steps import TimeChoice, choose_step, time_axis, times_along
 from saredge.scenes.raw import RawBand, polarisation_in, time_in, units_in
-from saredge.scenes.steps import TimeChoice, choose_step, time_axis, times_along
 
 _Pixels = Callable[[xr.DataArray], Any]
 _TIME_KEYS = ("time", "datetime", "start_time", "time_coverage_start", "start_date")

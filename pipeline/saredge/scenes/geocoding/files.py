@@ -7,10 +7,10 @@ import numpy as np
 import pyproj
 from rasterio.io import DatasetReader
 
-from saredge.scenes.geocoding import geocoded
-from saredge.scenes.geocoding_points import ControlPoints
+from saredge.scenes.geocoding.points import ControlPoints
+from saredge.scenes.geocoding.warp import geocoded
 from saredge.scenes.raw import RawBand
-from saredge.scenes.sentinel1_border import without_border
+from saredge.scenes.sentinel1.border import without_border
 
 # Degrees at near range, mid-swath and far range. They vary by about one degree around the orbit.
 _NOMINAL_INCIDENCE = {"IW": (30.5, 38.9, 46.0), "EW": (19.3, 34.8, 46.7)}

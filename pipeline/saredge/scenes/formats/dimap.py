@@ -11,7 +11,7 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from saredge.errors import InputError
 from saredge.scenes.bands import snap_time
-from saredge.scenes.envi import read_envi
+from saredge.scenes.formats.envi import read_envi
 from saredge.scenes.grid import Grid
 from saredge.scenes.limits import check_xml_size
 from saredge.scenes.raw import RawBand, polarisation_in, units_in

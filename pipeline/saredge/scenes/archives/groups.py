@@ -6,8 +6,8 @@ from dataclasses import replace
 from datetime import datetime, time, timedelta
 from pathlib import PurePosixPath
 
-from saredge.scenes.archive_frames import Frame, digest, shared_area
-from saredge.scenes.times import without_stamps
+from saredge.scenes.archives.frames import Frame, digest, shared_area
+from saredge.scenes.archives.times import without_stamps
 
 _PASS_GAP = timedelta(minutes=2)
 _SAME_FOOTPRINT = 0.9

@@ -12,10 +12,10 @@ import numpy as np
 import xarray as xr
 
 from saredge.errors import InputError
-from saredge.scenes.arrays import read_dataset
 from saredge.scenes.derived import Windowed
+from saredge.scenes.formats.arrays import read_dataset
+from saredge.scenes.formats.steps import TimeChoice, time_axis, times_along
 from saredge.scenes.raw import RawBand, polarisation_in, time_in
-from saredge.scenes.steps import TimeChoice, time_axis, times_along
 
 _ZARR_MARKS = ("zarr.json", ".zgroup", ".zarray", ".zmetadata")
 _ENGINES = {b"CDF\x01": "scipy", b"CDF\x02": "scipy", b"CDF\x05": "netcdf4", b"\x89HDF": "h5netcdf"}

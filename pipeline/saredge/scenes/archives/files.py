@@ -14,13 +14,13 @@ import rasterio
 from rasterio.errors import RasterioError
 
 from saredge.errors import InputError, redacted
-from saredge.scenes.archive_frames import Box, Frame, Signer, digest, signed, unwrapped
-from saredge.scenes.archive_listing import CUBE_SUFFIXES, RASTER_SUFFIXES, stamp_of, suffix_of
-from saredge.scenes.cubes import times_in
+from saredge.scenes.archives.frames import Box, Frame, Signer, digest, signed, unwrapped
+from saredge.scenes.archives.listing import CUBE_SUFFIXES, RASTER_SUFFIXES, stamp_of, suffix_of
+from saredge.scenes.archives.times import orbit_of, platform_of, stamps_in, time_of, utc
+from saredge.scenes.formats.cubes import times_in
+from saredge.scenes.formats.remote_cubes import remote_times
 from saredge.scenes.raw import polarisation_in
 from saredge.scenes.remote import forget, is_remote, plain_path, with_remote_raster
-from saredge.scenes.remote_cubes import remote_times
-from saredge.scenes.times import orbit_of, platform_of, stamps_in, time_of, utc
 
 _Header = tuple[dict[str, str], Box | None]
 _HEADER_BYTES = 2**20

@@ -11,9 +11,9 @@ from typing import Any
 from urllib.parse import parse_qsl, unquote, urljoin, urlsplit
 
 from saredge.errors import InputError, redacted
-from saredge.scenes.archive_frames import Box, Frame, Signer, digest, signed, unwrapped
-from saredge.scenes.archive_groups import band_order
-from saredge.scenes.archive_listing import (
+from saredge.scenes.archives.frames import Box, Frame, Signer, digest, signed, unwrapped
+from saredge.scenes.archives.groups import band_order
+from saredge.scenes.archives.listing import (
     CUBE_SUFFIXES,
     RASTER_SUFFIXES,
     STAC_SUFFIXES,
@@ -21,6 +21,7 @@ from saredge.scenes.archive_listing import (
     stamp_of,
     suffix_of,
 )
+from saredge.scenes.archives.times import orbit_of, platform_of, time_of, utc
 from saredge.scenes.raw import polarisation_in
 from saredge.scenes.remote import (
     BACK_OFF_SECONDS,
@@ -32,7 +33,6 @@ from saredge.scenes.remote import (
     keep_secrets_from_logs,
     plain_path,
 )
-from saredge.scenes.times import orbit_of, platform_of, time_of, utc
 
 Document = dict[str, Any]
 _NOT_DATA = {"thumbnail", "overview", "metadata", "visual", "tiles"}

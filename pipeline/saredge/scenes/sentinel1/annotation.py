@@ -5,8 +5,8 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from saredge.scenes.geocoding_points import ControlPoints
-from saredge.scenes.sentinel1_calibration import AzimuthVector, Noise, RangeVectors
+from saredge.scenes.geocoding.points import ControlPoints
+from saredge.scenes.sentinel1.calibration import AzimuthVector, Noise, RangeVectors
 
 # Absolute orbit of relative orbit 1, for the satellites that have never changed their phase.
 _FIRST_ORBIT = {"S1A": 73, "S1B": 27}

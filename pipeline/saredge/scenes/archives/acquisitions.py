@@ -14,22 +14,22 @@ import xarray as xr
 from rasterio.errors import NotGeoreferencedWarning
 
 from saredge.errors import InputError
-from saredge.scenes import stac
-from saredge.scenes.archive_files import frames_of
-from saredge.scenes.archive_frames import Box, Frame, Signer, digest, shared_area, signed, signer, unwrapped
-from saredge.scenes.archive_groups import joined_polarisations, passes
-from saredge.scenes.archive_listing import (
+from saredge.scenes.archives import stac
+from saredge.scenes.archives.files import frames_of
+from saredge.scenes.archives.frames import Box, Frame, Signer, digest, shared_area, signed, signer, unwrapped
+from saredge.scenes.archives.groups import joined_polarisations, passes
+from saredge.scenes.archives.listing import (
     PRODUCT_SUFFIXES,
     STAC_SUFFIXES,
     is_collection,
     products_in,
     suffix_of,
 )
+from saredge.scenes.archives.times import period
 from saredge.scenes.opening import open_scene
 from saredge.scenes.raw import RawBand
 from saredge.scenes.remote import fetch, is_remote, plain_path
 from saredge.scenes.selection import BoxMissesScene
-from saredge.scenes.times import period
 
 _REQUESTS_AT_ONCE = 16
 _SHOWN = 3

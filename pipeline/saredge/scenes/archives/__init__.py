@@ -1,0 +1,1 @@
+"""Folders, globs and STAC, as dated acquisitions."""

@@ -1,0 +1,1 @@
+"""Rasters that have only control points, put on a map."""

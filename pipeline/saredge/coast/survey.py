@@ -1,6 +1,7 @@
 """The first pass over a scene: a small picture of it, from which whole-scene decisions are made."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
@@ -56,7 +57,7 @@ class Survey:
         """Side of the blocks of `overview`, a multiple of `cell`."""
         return max(self.cell, _step_for(self.grid, _OVERVIEW_PIXELS))
 
-    @property
+    @cached_property
     def overview(self) -> np.ndarray:
         """(band, row, column) in dB."""
         return decibels(np.array([block_mean(band, self.step // self.picture_step) for band in self.picture]))

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import accumulate
 from operator import getitem
 from typing import Any
 
@@ -12,7 +11,7 @@ import numpy as np
 from dask.array.overlap import ensure_minimum_chunksize
 from numpy.typing import DTypeLike
 
-from saredge.tiling.deferred import unloaded
+from saredge.tiling.deferred import box_of, unloaded
 from saredge_ops.tiles import Box, grown, in_tiles, relative
 
 
@@ -48,9 +47,8 @@ def map_values(
     With `unread`, the function calls `np.asarray` on just those planes, or slices of them, that it needs.
     """
     chunks = chunks_for_halo(planes[0].chunks, halo)
-    starts = tuple(tuple(accumulate(sizes, initial=0)) for sizes in chunks)
     return da.map_overlap(
-        _Located(function, starts, halo, unread),
+        _Located(function, chunks, halo, unread),
         *(unloaded(plane.rechunk(chunks)) for plane in planes),
         depth={axis: halo if len(sizes) > 1 else 0 for axis, sizes in enumerate(chunks)},
         boundary="none",
@@ -102,13 +100,11 @@ def _single(function: ChunkFunction, *arguments: Any) -> tuple[np.ndarray]:
 @dataclass(frozen=True)
 class _Located:
     function: ChunkFunction
-    starts: tuple[tuple[int, ...], ...]
+    chunks: tuple[tuple[int, ...], ...]
     halo: int
     unread: bool
 
     def __call__(self, *planes: np.ndarray, block_id: tuple[int, int] = (0, 0)) -> Any:
-        rows, cols = (slice(s[i], s[i + 1]) for s, i in zip(self.starts, block_id, strict=True))
-        outer = grown((rows, cols), self.halo, [s[-1] for s in self.starts])
-        return self.function(
-            Place((rows, cols), outer), *(planes if self.unread else map(np.asarray, planes))
-        )
+        own = box_of(self.chunks, block_id)
+        outer = grown(own, self.halo, [sum(sizes) for sizes in self.chunks])
+        return self.function(Place(own, outer), *(planes if self.unread else map(np.asarray, planes)))

@@ -118,7 +118,10 @@ def _mask(survey: Survey, image: da.Array, speckle: Speckle, classes: Classes, l
     wide = WIDE_SHARE * survey.valid_pixels / cell**2
     # A scene's main water may be less than wide, and has convinced already.
     wide_water = min(
-        wide, 0.5 * np.bincount(ndimage.label(classes.water)[0].ravel())[1:].max() * (survey.step / cell) ** 2
+        wide,
+        0.5
+        * np.bincount(ndimage.label(classes.water)[0].ravel())[1:].max(initial=0)
+        * (survey.step / cell) ** 2,
     )
     # Lenient, since cells miss the margins of a region; the pixels have the last word.
     water, islands = (
